@@ -1,0 +1,43 @@
+"""Exact persistent homology, computed patch by patch.
+
+>>> import mvss_tda as mv
+>>> mv.rips([[0, 0], [3, 0], [3, 4], [0, 4]]).diagrams[1]
+array([[4., 5.]])
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mvss_tda import algebra, covers
+    from mvss_tda.api import persistence, rips
+    from mvss_tda.complexes.filtered import FilteredComplex
+    from mvss_tda.files import read
+    from mvss_tda.result import Persistence
+
+__version__ = "0.1.0"
+
+__all__ = ["FilteredComplex", "Persistence", "algebra", "covers", "persistence", "read", "rips"]
+
+# Names load on first use, so that the command line can print its help without Numba.
+_SUBMODULES = ("algebra", "covers")
+_HOMES = {
+    "FilteredComplex": "complexes.filtered",
+    "Persistence": "result",
+    "persistence": "api",
+    "read": "files",
+    "rips": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBMODULES:
+        return import_module(f"{__name__}.{name}")
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

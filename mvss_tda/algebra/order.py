@@ -1,0 +1,79 @@
+"""Sorting and indexing in bulk."""
+
+import numpy as np
+
+from mvss_tda.runtime.jit import kernel
+
+
+def filtration_order(values: np.ndarray) -> np.ndarray:
+    """The indices that sort the values, ties in their given order: a fast stable argsort.
+
+    NumPy sorts plain integers several times faster than it argsorts, so each index rides in the
+    low bits of its value. The few values that differ only in those bits are then put right.
+    """
+    if len(values) < 512:
+        return values.argsort(kind="stable")
+    keys = (values + 0.0).view(np.int64)  # the sum is a copy, and has no negative zero
+    mask = (1 << len(values).bit_length()) - 1
+    _attach_indices(keys, mask)
+    keys.sort()
+    keys &= mask
+    nearly_sorted = values.take(keys)
+    if (nearly_sorted[1:] < nearly_sorted[:-1]).any():
+        return keys.take(nearly_sorted.argsort(kind="stable"))
+    return keys
+
+
+@kernel
+def _attach_indices(keys: np.ndarray, mask: int) -> None:
+    for i in range(len(keys)):
+        ascending = keys[i] ^ ((keys[i] >> 63) & 0x7FFF_FFFF_FFFF_FFFF)
+        keys[i] = ascending & ~mask | i
+
+
+def ranks(order: np.ndarray) -> np.ndarray:
+    """The inverse of a permutation."""
+    rank = np.empty(len(order), np.int32)
+    rank[order] = np.arange(len(order), dtype=np.int32)
+    return rank
+
+
+def starts(sizes: np.ndarray | list[int]) -> np.ndarray:
+    """Where runs of the given sizes start when laid end to end, and then where the last ends."""
+    start = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, out=start[1:])
+    return start
+
+
+def ranges(first: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """The integers of all ranges [first, first + size), end to end."""
+    start = starts(sizes)
+    return np.repeat(first - start[:-1], sizes) + np.arange(start[-1])
+
+
+def grouped(keys: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return (start, order): order[start[k] : start[k + 1]] are the places of key k, ascending."""
+    keys = np.require(keys, np.int32, ["C", "W"])
+    start = starts(np.bincount(keys, minlength=count))
+    order = np.empty(len(keys), np.int32 if len(keys) < 1 << 31 else np.int64)
+    _deal(keys, start[:-1].copy(), order)
+    return start, order
+
+
+@kernel
+def _deal(keys: np.ndarray, cursor: np.ndarray, order: np.ndarray) -> None:
+    for i in range(len(keys)):
+        order[cursor[keys[i]]] = i
+        cursor[keys[i]] += 1
+
+
+def places(haystack: np.ndarray, needles: np.ndarray) -> np.ndarray:
+    """The index of each needle among distinct ascending integers, or -1."""
+    if len(haystack) == 0 or needles.size == 0:
+        return np.full(needles.shape, -1, np.int32)
+    if haystack[0] >= 0 and haystack[-1] < 16 * needles.size and needles.min() >= 0:
+        table = np.full(haystack[-1] + 2, -1, np.int32)
+        table[haystack] = np.arange(len(haystack))
+        return table.take(needles, mode="clip")
+    found = np.minimum(np.searchsorted(haystack, needles), len(haystack) - 1).astype(np.int32)
+    return np.where(haystack[found] == needles, found, -1)

@@ -1,0 +1,160 @@
+"""Checks what `rips` is given, and picks the form that holds it best."""
+
+import math
+import sys
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from mvss_tda.complexes.cloud import Cloud
+from mvss_tda.complexes.graph import Graph
+from mvss_tda.complexes.matrix import Matrix, from_condensed, from_square
+from mvss_tda.complexes.metrics import NATIVE, SQEUCLIDEAN
+from mvss_tda.complexes.sparse import from_entries
+from mvss_tda.runtime.jit import frozen
+from mvss_tda.runtime.watch import checkpoint, require
+
+Metric = str | Callable[[np.ndarray, np.ndarray], float]
+Distances = Cloud | Matrix | Graph
+
+_BLOCK = 1 << 18  # distances at a time, when a thresholded cloud goes through SciPy
+
+
+def as_distances(given: Any, metric: Metric, threshold: float) -> Distances:
+    if not isinstance(threshold, Real) or isinstance(threshold, bool):
+        raise TypeError(f"threshold must be a number (inf for none), not {threshold!r}")
+    if math.isnan(threshold):
+        raise ValueError("threshold is NaN; use inf for none")
+    if not (isinstance(metric, str) or callable(metric)):
+        raise TypeError(f"metric must be a name or a function, not {metric!r}")
+    if metric == "precomputed":
+        return _from_matrix(given, float(threshold))
+    return _from_points(as_points(given), metric, float(threshold))
+
+
+def as_points(given: Any) -> np.ndarray:
+    if _is_sparse(given):
+        raise TypeError('a sparse matrix needs metric="precomputed"; a point cloud must be dense')
+    array = _as_real(given, "the point cloud")
+    if array.shape == (0,):
+        array = array.reshape(0, 1)
+    if array.ndim != 2 or (len(array) and not array.shape[1]):
+        raise ValueError(
+            f"a point cloud has shape (points, coordinates), not {array.shape}. For points on a "
+            'line use reshape(-1, 1); for a condensed matrix pass metric="precomputed"'
+        )
+    points = frozen(array, np.float64)
+    if points.size and not (np.isfinite(points.min()) and np.isfinite(points.max())):
+        i, j = np.argwhere(~np.isfinite(points))[0]
+        cause = "NaN" if np.isnan(points[i, j]) else points[i, j]
+        raise ValueError(f"the point cloud has {cause} at row {i}, column {j}")
+    return points
+
+
+def _is_sparse(given: Any) -> bool:
+    scipy_sparse = sys.modules.get("scipy.sparse")  # slow to import, and needless if it is not yet
+    return scipy_sparse is not None and scipy_sparse.issparse(given)
+
+
+def _as_real(given: Any, what: str) -> np.ndarray:
+    if hasattr(given, "mask") and isinstance(given, np.ma.MaskedArray) and given.mask.any():
+        raise ValueError(f"{what} has a masked entry at {np.argwhere(given.mask)[0].tolist()}")
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        lengths = [np.size(row) for row in given]
+        i = next((i for i, size in enumerate(lengths) if size != lengths[0]), 0)
+        raise ValueError(
+            f"{what} has a ragged shape: row 0 has {lengths[0]} entries, row {i} has {lengths[i]}"
+        ) from None
+    if array.dtype.kind == "O":
+        try:
+            return array.astype(np.float64)
+        except (TypeError, ValueError) as error:
+            raise TypeError(f"{what} must be an array of real numbers: {error}") from None
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"{what} must hold real numbers, not {array.dtype}")
+    return array
+
+
+def _from_matrix(given: Any, threshold: float) -> Matrix | Graph:
+    matrix = given if _is_sparse(given) else _as_real(given, "the distance matrix")
+    if matrix.ndim == 1 and not _is_sparse(matrix):
+        return from_condensed(matrix, threshold)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"a distance matrix is square or condensed, not of shape {matrix.shape}")
+    if not _is_sparse(matrix):
+        return from_square(matrix, threshold)
+    entries = matrix.tocoo()
+    values = _as_real(entries.data, "the distance matrix")
+    return from_entries(matrix.shape[0], entries.row, entries.col, values, threshold)
+
+
+def _from_points(points: np.ndarray, metric: Metric, threshold: float) -> Distances:
+    n, dims = points.shape
+    if n == dims > 2 and not points.diagonal().any() and np.allclose(points, points.T):
+        hint = 'the point cloud looks like a distance matrix; if it is, pass metric="precomputed"'
+        warnings.warn(hint, stacklevel=4)
+    if isinstance(metric, str) and metric.lower() in NATIVE and threshold >= 0:
+        _check_range(points, NATIVE[metric.lower()] <= SQEUCLIDEAN)
+        return Cloud(points, NATIVE[metric.lower()], threshold)
+    if threshold == np.inf and n > 1:
+        from scipy.spatial.distance import pdist
+
+        require(12 * n * n, f"the distance matrix of {n:,} points")
+        return replace(from_condensed(pdist(points, metric), threshold), points=points)
+    return replace(_by_blocks(points, metric, threshold), points=points)
+
+
+def _check_range(points: np.ndarray, squared: bool) -> None:
+    """Refuse a cloud whose distances float64 would silently turn into inf or 0."""
+    if not points.size or 1e-100 < float(points.max()) - float(points.min()) < 1e100:
+        return
+    with np.errstate(over="ignore"):
+        extent = float(np.ptp(points, axis=0).max())
+    total = points.shape[1] * extent * (extent if squared else 1)
+    if extent and (total == np.inf or (squared and total < 1e-290)):
+        raise ValueError(
+            f"the point cloud spans {extent:.3g}, so its distances overflow or underflow "
+            "float64; rescale it"
+        )
+
+
+def _by_blocks(points: np.ndarray, metric: Metric, threshold: float) -> Graph:
+    from scipy.spatial.distance import cdist
+
+    n = len(points)
+    fitted = _fitted_parameters(points, metric) if n > 1 else {}
+    if isinstance(metric, str) and metric.lower() in NATIVE:
+        metric = next(name for name in NATIVE if NATIVE[name] == NATIVE[str(metric).lower()])
+    rows, columns, values = [np.empty(0, int)], [np.empty(0, int)], [np.empty(0)]
+    # A Python function is slow, so it gets one row at a time and sees no pair twice.
+    step = 1 if callable(metric) else 1 + _BLOCK // (n + 1)
+    count = 0
+    for first in range(0, n - 1, step):
+        checkpoint()
+        block = cdist(points[first : first + step], points[first + 1 :], metric, **fitted)
+        i, j = np.nonzero(np.triu(~(block > max(threshold, 0))))  # NaN stays, to be named
+        rows.append(i + first)
+        columns.append(j + first + 1)
+        values.append(block[i, j])
+        require(96 * (count := count + len(i)), "listing the edges")
+    return from_entries(
+        n, np.concatenate(rows), np.concatenate(columns), np.concatenate(values), threshold
+    )
+
+
+def _fitted_parameters(points: np.ndarray, metric: Metric) -> dict[str, np.ndarray]:
+    """SciPy fits two metrics to the points that it sees; a block must use the whole cloud's fit."""
+    name = metric.lower() if isinstance(metric, str) else getattr(metric, "__name__", "")
+    if name in ("seuclidean", "se", "s"):
+        return {"V": np.var(points, axis=0, ddof=1)}
+    if name in ("mahalanobis", "mahal", "mah"):
+        if len(points) <= points.shape[1]:
+            raise ValueError("the mahalanobis metric needs more points than coordinates")
+        return {"VI": np.linalg.inv(np.atleast_2d(np.cov(points.T))).T.copy()}
+    return {}

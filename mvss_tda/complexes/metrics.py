@@ -1,0 +1,68 @@
+"""The metrics that the kernels compute themselves.
+
+Each is a `total` of the gaps along the axes, taken in order, and then a `length`. That is
+SciPy's arithmetic, so the bits are those of `pdist`, and the same in every piece.
+"""
+
+import math
+
+import numpy as np
+
+from mvss_tda.runtime.jit import inline
+
+EUCLIDEAN, SQEUCLIDEAN, CITYBLOCK, CHEBYSHEV = range(4)
+
+NATIVE = {
+    "euclidean": EUCLIDEAN,
+    "l2": EUCLIDEAN,
+    "sqeuclidean": SQEUCLIDEAN,
+    "cityblock": CITYBLOCK,
+    "manhattan": CITYBLOCK,
+    "l1": CITYBLOCK,
+    "chebyshev": CHEBYSHEV,
+}
+
+
+def total_above(metric: int, radius: float) -> float:
+    """A bound that the total of every pair within the radius stays strictly below."""
+    total = radius * radius * (1 + 1e-12) if metric == EUCLIDEAN else radius
+    return math.nextafter(total, math.inf)
+
+
+@inline
+def add_gap(metric: int, total: float, gap: float) -> float:
+    if metric <= SQEUCLIDEAN:
+        return total + gap * gap
+    return total + abs(gap) if metric == CITYBLOCK else max(total, abs(gap))
+
+
+@inline
+def length(metric: int, total: float) -> float:
+    return math.sqrt(total) if metric == EUCLIDEAN else total
+
+
+@inline
+def fill_totals(
+    metric: int, point: np.ndarray, axes: np.ndarray, count: int, totals: np.ndarray
+) -> None:
+    """The totals from a point to the first `count` columns of `axes`. Each loop vectorises."""
+    for k in range(count):
+        totals[k] = 0.0
+    for axis in range(len(point)):
+        x, others = point[axis], axes[axis]
+        if metric <= SQEUCLIDEAN:
+            for k in range(count):
+                totals[k] += (x - others[k]) * (x - others[k])
+        else:
+            for k in range(count):
+                totals[k] = add_gap(metric, totals[k], x - others[k])
+
+
+@inline
+def total_to_box(metric: int, low: np.ndarray, high: np.ndarray, box: np.ndarray) -> float:
+    """The total between two boxes. Rounding is monotone, so no pair in them has a smaller one."""
+    total = 0.0
+    for axis in range(len(low)):
+        gap = max(box[0, axis] - high[axis], low[axis] - box[1, axis])
+        total = add_gap(metric, total, max(gap, 0.0))
+    return total

@@ -1,0 +1,143 @@
+"""Covers that partition the vertices, and then thicken each part just enough."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from mvss_tda.complexes import Complex
+from mvss_tda.complexes.distances import as_points
+from mvss_tda.complexes.kdtree import kd_order
+from mvss_tda.covers.cover import Cover, Patchwork, check_count, vertex_labels, vertex_places
+from mvss_tda.covers.geodesic import geodesic_parts
+from mvss_tda.covers.halo import thicken
+
+
+class Cubes(Cover):
+    """`n` axis-parallel boxes with equal numbers of points, made by k-d splits."""
+
+    def __init__(self, n: int) -> None:
+        self.n = check_count(n, "the number of patches")
+
+    def __repr__(self) -> str:
+        return f"Cubes({self.n})"
+
+    def _apply(self, complex: Complex, top: int) -> Patchwork:
+        points = _coordinates(complex, self)
+        count = max(min(self.n, len(points)), 1)
+        cuts = np.arange(count + 1) * len(points) // count
+        parts = np.empty(len(points), np.int32)
+        order = kd_order(points, cuts, halves=True)
+        for part in range(count):
+            parts[order[cuts[part] : cuts[part + 1]]] = part
+        return thicken(complex, parts, count, boxy=True)
+
+
+class _LandmarkCover(Cover):
+    def __init__(self, n: Any = None, *, landmarks: Any = None) -> None:
+        if (n is None) == (landmarks is None):
+            raise TypeError(f"{type(self).__name__} takes a number of patches or landmarks")
+        if np.ndim(n):
+            n, landmarks = None, n
+        self.landmarks = None if landmarks is None else np.array(landmarks)
+        if self.landmarks is not None:
+            if not self.landmarks.ndim or not len(self.landmarks):
+                raise ValueError(f"landmarks must be a list of at least one, not {landmarks!r}")
+            n = len(self.landmarks)
+        self.n = check_count(n, "the number of patches")
+
+    def __repr__(self) -> str:
+        given = self.n if self.landmarks is None else f"landmarks={self.landmarks.tolist()}"
+        return f"{type(self).__name__}({given})"
+
+    def _landmark_vertices(self, complex: Complex) -> np.ndarray:
+        """The given ones, or a seeded sample, which is dense where the data is."""
+        if self.landmarks is None:
+            n = complex.n_vertices
+            return np.random.default_rng(0).choice(n, min(self.n, n), replace=False)
+        if self.landmarks.ndim != 1:
+            raise ValueError(f"landmarks must be vertices, not of shape {self.landmarks.shape}")
+        vertices = vertex_places(complex, self.landmarks, "landmarks")
+        return vertices[np.sort(np.unique(vertices, return_index=True)[1])]
+
+
+class Voronoi(_LandmarkCover):
+    """The Euclidean Voronoi cells of `n` points of the cloud, or of the given `landmarks`.
+
+    Landmarks are rows of the cloud, or an array of coordinates.
+    """
+
+    def _apply(self, complex: Complex, top: int) -> Patchwork:
+        from scipy.spatial import KDTree
+
+        points = _coordinates(complex, self)
+        if self.landmarks is None or self.landmarks.ndim == 1:
+            centres = points[self._landmark_vertices(complex)]
+        else:
+            centres = as_points(self.landmarks)
+        if not len(points):
+            return Patchwork.whole(complex)
+        if centres.shape[1] != points.shape[1]:
+            raise ValueError(
+                f"the landmarks have {centres.shape[1]} coordinates, the points {points.shape[1]}"
+            )
+        return _by_labels(complex, KDTree(centres).query(points)[1])
+
+
+class GeodesicVoronoi(_LandmarkCover):
+    """The vertices fewest edges away from each of `n` vertices, or of the given `landmarks`.
+
+    It needs no coordinates, so it serves matrices and simplex trees.
+    """
+
+    def _apply(self, complex: Complex, top: int) -> Patchwork:
+        landmarks = self._landmark_vertices(complex)
+        if len(landmarks) < 2:
+            return Patchwork.whole(complex)
+        return thicken(complex, geodesic_parts(complex, landmarks), len(landmarks))
+
+
+class Partition(Cover):
+    """One patch for each label, in sorted order.
+
+    `labels` has one label for each vertex, in ascending order of vertices, or maps vertex to label.
+    """
+
+    def __init__(self, labels: Any) -> None:
+        self.labels = dict(labels) if isinstance(labels, Mapping) else np.array(labels)
+        if isinstance(self.labels, np.ndarray) and self.labels.ndim != 1:
+            raise ValueError(
+                f"labels must be one for each vertex, not of shape {self.labels.shape}"
+            )
+
+    def __repr__(self) -> str:
+        return f"<Partition of {len(self.labels):,} vertices>"
+
+    def _apply(self, complex: Complex, top: int) -> Patchwork:
+        labels = self.labels
+        if isinstance(labels, dict):
+            try:
+                labels = np.array([labels[vertex] for vertex in vertex_labels(complex).tolist()])
+            except KeyError as missing:
+                raise ValueError(f"the partition has no label for vertex {missing}") from None
+        if len(labels) != complex.n_vertices:
+            raise ValueError(
+                f"the partition has {len(labels)} labels for {complex.n_vertices} vertices"
+            )
+        for k in np.flatnonzero(labels != labels)[:1]:
+            raise ValueError(f"the partition's label for vertex {vertex_labels(complex)[k]} is NaN")
+        return _by_labels(complex, labels)
+
+
+def _by_labels(complex: Complex, labels: np.ndarray) -> Patchwork:
+    distinct, parts = np.unique(labels, return_inverse=True)
+    return thicken(complex, parts.astype(np.int32), max(len(distinct), 1))
+
+
+def _coordinates(complex: Complex, cover: Cover) -> np.ndarray:
+    if complex.points is None:
+        raise ValueError(
+            f"{type(cover).__name__} needs coordinates, which a matrix or a simplex tree does not "
+            "have; use GeodesicVoronoi or a number of patches"
+        )
+    return complex.points

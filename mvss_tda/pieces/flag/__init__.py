@@ -1,0 +1,5 @@
+"""Pieces of a flag complex, which never list their simplices."""
+
+from mvss_tda.pieces.flag.piece import FlagPiece
+
+__all__ = ["FlagPiece"]

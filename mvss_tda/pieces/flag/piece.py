@@ -1,0 +1,82 @@
+"""A piece that knows only its graph."""
+
+import numpy as np
+
+from mvss_tda.algebra.order import filtration_order, ranks
+from mvss_tda.complexes import Cloud, Graph
+from mvss_tda.pieces.flag.dense import match_in_order
+from mvss_tda.pieces.flag.edges import RankedEdges
+from mvss_tda.pieces.flag.sparse import match_by_vertex, widest_star
+from mvss_tda.pieces.flag.trees import APEX, CELLS, DIM, EDGE, NODE, NODES, VERTICES, Forest
+from mvss_tda.pieces.flag.unfolding import Matching, unfold
+from mvss_tda.pieces.piece import Piece, Unfolding, signed_faces
+from mvss_tda.runtime.jit import writable
+from mvss_tda.runtime.watch import SHRINK, checkpoint, require
+
+BYTES_PER_EDGE = 64  # at the peak of a piece's life, in low dimensions
+
+_EDGES_PER_THREAD = 8000
+
+
+class FlagPiece(Piece):
+    """Every vertex is a cell. The other simplices are matched edge by edge."""
+
+    def __init__(self, complex: Cloud | Graph, top: int, threads: int = 1) -> None:
+        if isinstance(complex, Graph):
+            graph = complex
+        elif top:
+            graph, self.order = complex.graph()
+        else:
+            graph = Graph.edgeless(complex.n_vertices)
+        by_birth = filtration_order(graph.births)
+        self.cells, self.values = [by_birth.astype(np.int32)[:, None]], [graph.births[by_birth]]
+        if top:
+            self._match(graph, top, threads)
+
+    def _match(self, graph: Graph, top: int, threads: int) -> None:
+        if graph.n_edges >= 1 << 31:
+            raise MemoryError(f"one piece needs {graph.n_edges:,} edges, over 2^31. {SHRINK}.")
+        require(BYTES_PER_EDGE * graph.n_edges, f"a piece with {graph.n_edges:,} edges")
+        order = filtration_order(graph.values).astype(np.int32)
+        checkpoint()
+        start, later = writable(graph.start, np.int64), writable(graph.later, np.int32)
+        edges = RankedEdges(start, later, ranks(order))
+        checkpoint()
+        forest = _grow_forest(graph, edges, order, top, threads)
+        self.matching = Matching(edges, forest.roots, forest.nodes[: forest.tally[NODES]])
+
+        found = forest.cells[: forest.tally[CELLS]]
+        for dim in range(1, top + 1):
+            cells = found.compress(found[:, DIM] == dim, axis=0)
+            cells = cells.take(filtration_order(cells[:, EDGE].astype(np.float64)), axis=0)
+            self.cells.append(cells[:, VERTICES : VERTICES + dim + 1].copy())
+            self.values.append(graph.values[order[cells[:, EDGE]]])
+            if dim < top:
+                nodes = forest.roots[cells[:, EDGE]] + cells[:, NODE]
+                forest.nodes[nodes, APEX] = ~np.arange(len(cells))
+
+    def unfold(
+        self, dim: int, simplices: np.ndarray, prime: int, bounding: bool = True
+    ) -> Unfolding:
+        above = self.cells[dim + 1] if bounding else self.cells[dim + 1][:0]
+        if dim:
+            return unfold(self.matching, len(self.cells[dim]), above, simplices, prime)
+        row, nothing = ranks(self.cells[0][:, 0]), np.empty(0, np.int32)
+        matrices = signed_faces(row.take(above[:, ::-1]), len(above), nothing, prime)
+        return Unfolding(*matrices, row[simplices[:, 0]], above[:0], nothing, np.empty(0, np.int64))
+
+
+def _grow_forest(
+    graph: Graph, edges: RankedEdges, order: np.ndarray, top: int, threads: int
+) -> Forest:
+    """Per edge, one matrix costs about n / 64 words; a vertex's table costs about its degree."""
+    n = graph.n_vertices
+    if n > 2048:
+        degrees = np.diff(graph.start) + np.bincount(graph.later, minlength=n)
+        typical = float(degrees @ degrees) / (1 + 2 * graph.n_edges)
+        by_matrix = n / 64
+        by_table = min(typical, widest := widest_star(graph, degrees))
+        if by_table * (1 + by_table / 128) < 2 * by_matrix and 6 * widest < n:
+            return match_by_vertex(graph, edges, degrees, top)
+    threads = min(threads, 1 + graph.n_edges * (top - 1) // (2 * _EDGES_PER_THREAD))
+    return match_in_order(graph, order, top, threads)

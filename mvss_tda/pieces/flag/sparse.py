@@ -1,0 +1,137 @@
+"""Finds links vertex by vertex, from a small table of the ranks among one vertex's neighbours.
+
+An edge's link and the adjacency in it are the entries below the edge's rank. So the edges need
+not be taken in order, the work stays in cache, and it does not grow with the size of the piece.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mvss_tda.algebra.order import grouped
+from mvss_tda.complexes import Graph
+from mvss_tda.pieces.flag.edges import NEVER, RankedEdges, rank_between
+from mvss_tda.pieces.flag.trees import CELLS, NODES, Forest, Link, grow_tree
+from mvss_tda.runtime.bits import bits_below, lowest_bit, without_lowest, words_for
+from mvss_tda.runtime.jit import SLICE, inline, kernel
+from mvss_tda.runtime.watch import checkpoint, require
+
+_HUB = 16  # a neighbour with this many times more edges is searched, not scanned
+
+
+class _Star(NamedTuple):
+    """The neighbours of one vertex, numbered from 1. Number 0 takes the writes for all others."""
+
+    number: np.ndarray  # by vertex
+    spokes: np.ndarray  # the rank of the edge to each neighbour
+    table: np.ndarray  # the ranks between neighbours, in rows of whole words
+
+
+def match_by_vertex(graph: Graph, edges: RankedEdges, degrees: np.ndarray, top: int) -> Forest:
+    n, n_edges = graph.n_vertices, graph.n_edges
+    start, incoming = grouped(edges.later, n)
+    earlier = RankedEdges(start, graph.edges()[0].take(incoming), edges.rank.take(incoming))
+    del incoming
+    size = 64 * words_for(widest_star(graph, degrees) + 1)
+    held = 32 * n_edges + 4 * size * size
+    require(held, "the neighbourhood of a vertex")
+    star = _Star(np.zeros(n, np.uint32), np.empty(size, np.int32), np.empty(size * size, np.int32))
+    link = Link.empty(size, top)
+    forest = Forest.empty(np.empty(n_edges, np.int32), n_edges, 3 * n + size, top)
+    done = 0
+    while (done := _match_slice(edges, earlier, degrees, star, link, done, forest)) < n:
+        checkpoint()
+        forest = forest.with_room(held)
+    return forest
+
+
+def widest_star(graph: Graph, degrees: np.ndarray) -> int:
+    """The largest degree of a vertex that owns an edge, or a modest bound on it."""
+    if degrees.max(initial=0) < 512:
+        return int(degrees.max(initial=0))
+    earlier, later = graph.edges()
+    return int(np.minimum(degrees[earlier], degrees[later]).max())
+
+
+@kernel
+def _match_slice(
+    later: RankedEdges,
+    earlier: RankedEdges,
+    degrees: np.ndarray,
+    star: _Star,
+    link: Link,
+    begin: int,
+    forest: Forest,
+) -> int:
+    """An edge is matched from its end of lower degree, so a hub needs no table."""
+    work = 0
+    for u in range(begin, len(degrees)):
+        if not 0 < degrees[u] < len(star.spokes):
+            continue
+        size = _list_neighbours(earlier, u, star, link, np.int64(1))
+        size = _list_neighbours(later, u, star, link, size)
+        words = (size + 63) >> 6
+        _fill_table(later, star, link.names, size, words)
+        nodes, cells = forest.tally[NODES], forest.tally[CELLS]
+        for j in range(1, size):
+            v = link.names[j]
+            if (degrees[u], u) < (degrees[v], v):
+                link.simplex[0], link.simplex[1] = u, v
+                if not grow_tree(link, _fill_link(star, link, j, words), star.spokes[j], forest):
+                    forest.tally[NODES], forest.tally[CELLS] = nodes, cells
+                    return u
+        work += size * size * words // 16 + 8 * (forest.tally[NODES] - nodes)
+        if work > SLICE:
+            return u + 1
+    return len(degrees)
+
+
+@inline
+def _list_neighbours(edges: RankedEdges, u: int, star: _Star, link: Link, size: int) -> int:
+    for k in range(edges.start[u], edges.start[u + 1]):
+        link.names[size], star.spokes[size] = edges.later[k], edges.rank[k]
+        size += 1
+    return size
+
+
+@inline
+def _fill_table(edges: RankedEdges, star: _Star, names: np.ndarray, size: int, words: int) -> None:
+    table, stride = star.table, np.uint64(64 * words)
+    table[: size * 64 * words] = NEVER
+    star.spokes[size : 64 * words] = NEVER
+    star.spokes[0] = NEVER
+    for j in range(1, size):
+        star.number[names[j]] = j
+    for j in range(np.uint64(1), np.uint64(size)):
+        first, last = edges.start[names[j]], edges.start[names[j] + 1]
+        table[j * stride + j] = -1
+        if last - first <= _HUB * size:
+            for k in range(np.uint64(first), np.uint64(last)):
+                i = star.number[np.uint32(edges.later[k])]
+                table[j * stride + i] = table[i * stride + j] = edges.rank[k]
+        else:
+            for i in range(j + np.uint64(1), np.uint64(size)):
+                table[j * stride + i] = table[i * stride + j] = rank_between(
+                    edges, names[j], names[i]
+                )
+    for j in range(1, size):
+        star.number[names[j]] = 0
+
+
+@inline
+def _fill_link(star: _Star, link: Link, j: int, words: int) -> int:
+    """Set up the link of the edge to neighbour j, and the adjacency of its members."""
+    rank, width = star.spokes[j], 0
+    for word in range(words):
+        common = bits_below(star.spokes, 64 * word, rank)
+        common &= bits_below(star.table, 64 * (j * words + word), rank)
+        link.outside[0, width], link.words[width] = common, word
+        width += common != 0
+    for k in range(width):
+        members = link.outside[0, k]
+        while members:
+            row = 64 * link.words[k] + lowest_bit(members)
+            members = without_lowest(members)
+            for word in range(words):
+                link.adjacent[row, word] = bits_below(star.table, 64 * (row * words + word), rank)
+    return width

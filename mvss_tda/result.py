@@ -1,0 +1,104 @@
+"""What a computation returns."""
+
+import operator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mvss_tda.spectral.cycles import Cycle, Cycles
+
+if TYPE_CHECKING:
+    from mvss_tda.spectral.pages import Pages
+
+
+@dataclass(frozen=True)
+class Report:
+    """How a result was computed."""
+
+    patches: int
+    pieces: int  # the patches and their intersections; one task each
+    glued_cells: int  # the cells of all pieces
+    serial_cells: int  # those of them that were left for the last, serial reduction
+    overlap: float  # the number of patches that hold a vertex, on average
+    messages: int  # one from each intersection to each of its faces in the nerve
+    message_bytes: int  # in all
+    spilled_bytes: int  # of messages that waited on disk
+    task_bytes: int  # of the largest task, with its messages
+    workers: int
+    seconds: dict[str, float]  # for "input", "cover", "sweep" and "glue"
+
+
+class Persistence:
+    """The persistent homology of a filtered complex over Z/`field`.
+
+    `diagrams[d]` is a float64 array of shape (n, 2): the bars [birth, death) of dimension d, by
+    birth and then by death. A class that never dies has death inf. No bar has zero length.
+    """
+
+    def __init__(
+        self,
+        diagrams: list[np.ndarray],
+        field: int,
+        report: Report,
+        pages: "Pages | None" = None,
+        cycles: Cycles | None = None,
+    ) -> None:
+        self.diagrams, self.field, self.report = diagrams, field, report
+        self._pages, self._cycles = pages, cycles
+
+    def to_gudhi(self) -> list[tuple[int, tuple[float, float]]]:
+        """The bars as GUDHI lists them: the highest dimension first, and in it the longest bar."""
+        return [
+            (dim, (birth, death))
+            for dim, bars in reversed(list(enumerate(self.diagrams)))
+            for birth, death in bars[np.argsort(bars[:, 0] - bars[:, 1], kind="stable")].tolist()
+        ]
+
+    def betti_numbers(self, at: float | None = None) -> list[int]:
+        """The number of bars in each dimension with birth <= at < death, or that never die."""
+        if at is None or at == np.inf:
+            return [int(np.isposinf(bars[:, 1]).sum()) for bars in self.diagrams]
+        if np.isnan(at):
+            raise ValueError("at is NaN; give a filtration value, or None for the end")
+        return [int(((bars[:, 0] <= at) & (at < bars[:, 1])).sum()) for bars in self.diagrams]
+
+    @property
+    def pages(self) -> "Pages":
+        """The pages of the spectral sequence, if they were asked for with `pages=True`."""
+        if self._pages is None:
+            raise _NotAskedFor("this result has no pages; compute it with pages=True")
+        return self._pages
+
+    def cycle(self, dim: int, i: int) -> Cycle:
+        """A cycle for row i of `diagrams[dim]`, if the result was computed with `cycles=True`.
+
+        It exists at the bar's birth, and first becomes a boundary at the bar's death.
+        """
+        if self._cycles is None:
+            raise ValueError("this result has no cycles; compute it with cycles=True")
+        if not 0 <= operator.index(dim) < len(self.diagrams):
+            raise IndexError(
+                f"dim is {dim}, but the diagrams go from 0 to {len(self.diagrams) - 1}"
+            )
+        count = len(self.diagrams[dim])
+        if not -count <= operator.index(i) < count:
+            raise IndexError(f"there is no row {i}: diagrams[{dim}] has {count} bars")
+        return self._cycles.cycle(dim, i)
+
+    def __repr__(self) -> str:
+        counts = zip(self.diagrams, self.betti_numbers(), strict=True)
+        bars = "; ".join(
+            f"H{dim}: {_counted(len(diagram), 'bar', 'bars')}, {endless:,} infinite"
+            for dim, (diagram, endless) in enumerate(counts)
+        )
+        patches = _counted(self.report.patches, "patch", "patches")
+        return f"<Persistence over Z/{self.field} from {patches}. {bars}>"
+
+
+class _NotAskedFor(ValueError, AttributeError):
+    """Also an AttributeError, so that `hasattr` and debuggers can look at any result."""
+
+
+def _counted(count: int, one: str, many: str) -> str:
+    return f"{count:,} {one if count == 1 else many}"

@@ -1,0 +1,67 @@
+"""Machine instructions on 64-bit words that Numba has no name for. LLVM picks them per CPU."""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from mvss_tda.runtime.jit import inline
+
+
+@intrinsic
+def lowest_bit(_typing: Any, word: Any) -> Any:
+    """The position of the lowest set bit of a non-zero word."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.cttz(args[0], ir.Constant(ir.IntType(1), 1))
+
+    return types.int64(word), emit
+
+
+@intrinsic
+def bit_count(_typing: Any, word: Any) -> Any:
+    """The number of set bits."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.ctpop(args[0])
+
+    return types.int64(word), emit
+
+
+@intrinsic
+def bits_below(_typing: Any, numbers: Any, _start: Any, _bound: Any) -> Any:
+    """The word whose bit i says that numbers[start + i] < bound. It always reads 64 numbers."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        array = context.make_array(signature.args[0])(context, builder, args[0])
+        lanes = ir.VectorType(args[2].type, 64)
+        address = builder.bitcast(builder.gep(array.data, [args[1]]), lanes.as_pointer())
+        first = builder.insert_element(ir.Constant(lanes, None), args[2], ir.IntType(32)(0))
+        bounds = builder.shuffle_vector(
+            first, first, ir.Constant(ir.VectorType(ir.IntType(32), 64), None)
+        )
+        loaded = builder.load(address, align=4, typ=lanes)
+        if numbers.dtype == types.float64:
+            below = builder.fcmp_ordered("<", loaded, bounds)
+        else:
+            below = builder.icmp_signed("<", loaded, bounds)
+        return builder.bitcast(below, ir.IntType(64))
+
+    return types.uint64(numbers, types.int64, numbers.dtype), emit
+
+
+@inline
+def bit(position: int) -> np.uint64:
+    """The word that holds only the given position, taken modulo 64."""
+    return np.uint64(1) << np.uint64(position & 63)
+
+
+@inline
+def without_lowest(word: np.uint64) -> np.uint64:
+    return word & (word - np.uint64(1))
+
+
+def words_for(bits: int) -> int:
+    return (bits + 63) // 64

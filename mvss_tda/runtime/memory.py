@@ -1,0 +1,48 @@
+"""Sizes of memory: reading them, printing them, and finding how much the machine has left."""
+
+import math
+import re
+from numbers import Real
+from pathlib import Path
+
+# Less than this is not worth asking the operating system about.
+MODEST = 64 << 20
+
+_SIZE = re.compile(r"\s*(\d+\.?\d*(?:e\d+)?|\.\d+)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
+
+
+def parse_size(size: float | str) -> float:
+    """Read a number of bytes, or a text such as "2GB" (powers of 1000) or "2GiB" (of 1024)."""
+    if isinstance(size, str):
+        found = _SIZE.fullmatch(size)
+        if not found:
+            raise ValueError(f"memory_limit must look like '2GB' or '500MiB', not {size!r}")
+        number, prefix, binary = found.groups()
+        power = "kmgt".index(prefix.lower()) + 1 if prefix else 0
+        count = float(number) * (1024 if binary else 1000) ** power
+    elif isinstance(size, Real) and not isinstance(size, bool):
+        count = float(size)
+    else:
+        raise TypeError(f"memory_limit must be a number of bytes or a text like '2GB': {size!r}")
+    if not count > 0:
+        raise ValueError(f"memory_limit must be positive, not {size!r}")
+    return count
+
+
+def describe_size(count: float) -> str:
+    power = min(int(math.log10(max(count, 1))) // 3, 5)
+    return f"{count / 1000**power:.3g} {('bytes', 'kB', 'MB', 'GB', 'TB', 'PB')[power]}"
+
+
+def available() -> float:
+    """The bytes that this process can still take, within its container if it has one."""
+    import psutil
+
+    free = psutil.virtual_memory().available
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):
+        try:
+            ceiling = int(Path("/sys/fs/cgroup", name).read_text())
+        except (OSError, ValueError):
+            continue
+        free = min(free, ceiling - psutil.Process().memory_info().rss)
+    return free

@@ -1,0 +1,54 @@
+"""A progress bar that stays away from short runs and from logs."""
+
+import sys
+import threading
+from types import TracebackType
+from typing import Any
+
+_PATIENCE = 3.0  # seconds before a bar appears unasked
+_TICK = 0.5
+
+
+def _has_audience() -> bool:
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
+class Progress:
+    """Counts finished pieces. A thread draws the bar, so its clock also runs during a long piece."""
+
+    def __init__(self, wanted: bool | None) -> None:
+        self.wanted = wanted
+        self.phase, self.done, self.total = "cover", 0, 0
+        self._painter: threading.Thread | None = None
+
+    def __enter__(self) -> "Progress":
+        if self.wanted or (self.wanted is None and _has_audience()):
+            self._finished = threading.Event()
+            self._painter = threading.Thread(target=self._paint, name="mvss_tda progress")
+            self._painter.start()
+        return self
+
+    def __exit__(
+        self, _kind: type | None, _error: BaseException | None, _trace: TracebackType | None
+    ) -> None:
+        if self._painter:
+            self._finished.set()
+            self._painter.join()
+
+    def _paint(self) -> None:
+        if not self.wanted and self._finished.wait(_PATIENCE):
+            return
+        from tqdm.auto import tqdm
+
+        class Bar(tqdm):
+            monitor_interval = 0  # tqdm's own thread would outlive the run
+
+        with Bar(unit="piece", leave=bool(self.wanted), smoothing=0) as bar:
+            self._show(bar)
+            while not self._finished.wait(_TICK):
+                self._show(bar)
+            self._show(bar)
+
+    def _show(self, bar: Any) -> None:
+        bar.total, bar.n = self.total or None, self.done
+        bar.set_description(f"mvss_tda {self.phase}")

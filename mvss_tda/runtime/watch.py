@@ -1,0 +1,95 @@
+"""Keeps running code within its memory, and stops it when its run is abandoned."""
+
+import math
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, NoReturn
+
+import numpy as np
+
+from mvss_tda.runtime.memory import MODEST, available, describe_size
+
+SHRINK = "Set or lower the threshold, lower max_dim, or use fewer points"
+
+
+class Abandoned(Exception):
+    """Unwinds a worker whose run was interrupted or has failed elsewhere."""
+
+
+class Watch:
+    """What the threads of one run share. A copy sent to another process keeps only the limits."""
+
+    def __init__(self, limit: float = math.inf, share: float = math.inf) -> None:
+        self.limit = limit
+        self.share = min(share, limit)  # the part of the limit that is one task's
+        self.abandoned = False
+        self._workers = 0
+        self._change = threading.Condition()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Watch, (self.limit, self.share)
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        """Put the calling thread under this watch."""
+        token = _current.set(self)
+        with self._change:
+            self._workers += 1
+        try:
+            checkpoint()
+            yield
+        finally:
+            _current.reset(token)
+            with self._change:
+                self._workers -= 1
+                self._change.notify_all()
+
+    def abandon(self) -> None:
+        """Stop this process's workers at their next checkpoint, and wait for them."""
+        self.abandoned = True
+        with self._change:
+            self._change.wait_for(lambda: self._workers == 0)
+
+
+_UNWATCHED = Watch()
+_current = ContextVar("watch", default=_UNWATCHED)
+
+
+def current() -> Watch:
+    return _current.get()
+
+
+def checkpoint() -> None:
+    """Called between slices of work."""
+    if current().abandoned:
+        raise Abandoned
+
+
+def require(size: float, what: str, advice: str = SHRINK) -> None:
+    """Raise MemoryError unless `what` can have `size` bytes."""
+    watch = current()
+    if size > watch.share:
+        room = f"memory_limit={describe_size(watch.limit)} leaves it {describe_size(watch.share)}"
+        _refuse(size, what, room, f"{advice}, or raise memory_limit")
+    require_of_machine(size, what, advice)
+
+
+def require_of_machine(size: float, what: str, advice: str) -> None:
+    if size > MODEST and size > (free := available()):
+        _refuse(size, what, f"this machine has {describe_size(free)} free", advice)
+
+
+def _refuse(size: float, what: str, room: str, advice: str) -> NoReturn:
+    raise MemoryError(f"{what} needs about {describe_size(size)}, but {room}. {advice}.")
+
+
+def enlarged(array: np.ndarray, used: int, what: str, beside: int = 0) -> np.ndarray:
+    """Return an array twice as long that starts with the first `used` rows of this one."""
+    require(3 * array.nbytes + beside, what)
+    if len(array) >= 1 << 30:
+        raise MemoryError(f"{what} needs over 2^31 entries in one piece. {SHRINK}.")
+    larger = np.empty((2 * len(array), *array.shape[1:]), array.dtype)
+    larger[:used] = array[:used]
+    return larger
