@@ -1,0 +1,125 @@
+"""Which columns hold the data: those that the caller picks, or all but the labels."""
+
+import operator
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from mvss_tda.files.dialect import is_figure
+from mvss_tda.files.remarks import remark
+from mvss_tda.files.sheet import Sheet
+from mvss_tda.files.table import Table, describe_column
+
+Columns = str | Sequence[int] | Sequence[str]
+
+_SPAN = re.compile(r"(\d+)(-(\d*))?")
+_PANDAS_INDEX = re.compile(r"|Unnamed: 0(\.\d+)?")
+_AXIS = re.compile(r"[xyzw]\d*", re.IGNORECASE)
+_LABEL = re.compile(
+    r"(?:.*[\W_])?(?:id|idx|index|labels?|class|target|cluster|category|group|species|name|row)",
+    re.IGNORECASE,
+)
+
+
+def picked(columns: Columns, width: int, names: list[str] | None) -> list[int]:
+    """The positions of the columns that the caller asks for."""
+    if isinstance(columns, str):
+        positions = _from_text(columns, width, names or [])
+    else:
+        positions = [_position(column, width, names or []) for column in columns]
+    if not positions or len(set(positions)) < len(positions):
+        raise ValueError(f"pick at least one column, and each only once, not {columns!r}")
+    return positions
+
+
+def _from_text(text: str, width: int, names: list[str]) -> list[int]:
+    """Names, or else numbers and spans that count from 1, as `cut` takes them."""
+    items = [item.strip() for item in text.split(",")]
+    spans = [span for item in items if (span := _SPAN.fullmatch(item))]
+    if len(spans) < len(items) or set(items) <= set(names):
+        return [_position(item, width, names) for item in items]
+    positions: list[int] = []
+    for span in spans:
+        first = int(span[1])
+        last = int(span[3] or width) if span[2] else first
+        if not 1 <= first <= last <= width:
+            raise ValueError(f"there is no column {span[0]}: they run from 1 to {width}")
+        positions += range(first - 1, last)
+    return positions
+
+
+def _position(column: int | str, width: int, names: list[str]) -> int:
+    if not isinstance(column, str):
+        if not -width <= operator.index(column) < width:
+            raise ValueError(f"there is no column at index {column}: the file has {width}")
+        return column % width
+    for spelling in (str, str.casefold):
+        matches = [k for k, name in enumerate(names) if spelling(name) == spelling(column)]
+        if len(matches) > 1:
+            raise ValueError(f"several columns are named {column!r}; pick them by number")
+        if matches:
+            return matches[0]
+    known = f"the header has {', '.join(names[:20])}" if names else "the file has no header"
+    raise ValueError(f"no column is named {column!r}: {known}")
+
+
+def numeric_columns(sheet: Sheet) -> list[int]:
+    """The positions of all columns but those of text and pandas's index."""
+    positions = []
+    for k in range(sheet.width):
+        cells = [row[k] for row in sheet.sample if k < len(row)]
+        if sheet.names and k < 2 and _is_index(k, sheet.names):
+            remark(f"left out {describe_column(k, sheet.names)}, which labels the rows")
+        elif any(cells) and not any(map(is_figure, cells)):
+            remark(f"left out {describe_column(k, sheet.names)}, which holds text")
+        else:
+            positions.append(k)
+    if not positions:
+        raise ValueError("no column holds numbers")
+    return positions
+
+
+def _is_index(position: int, names: list[str]) -> bool:
+    return all(map(_PANDAS_INDEX.fullmatch, names[: position + 1]))
+
+
+def without_labels(table: Table) -> Table:
+    """Leave out the numbers that the header calls labels, and question those that look it."""
+    every = range(table.values.shape[1])
+    labels = [k for k in every if _LABEL.fullmatch(table.name(k)) and is_whole(table.values[:, k])]
+    if 0 < len(labels) < len(every):
+        for k in labels:
+            remark(f"left out {table.column(k)}, which holds labels")
+        table = table.keep([k for k in every if k not in labels])
+    if table.values.shape[1] > 1 and len(table.values) > 2:
+        for k in (0, table.values.shape[1] - 1):
+            if not _AXIS.fullmatch(table.name(k)):
+                _question(table, k)
+    return table
+
+
+def _question(table: Table, k: int) -> None:
+    column = table.values[:, k]
+    if not is_whole(column) or (column == column[0]).all():
+        return
+    others = [position for position in table.positions if position != table.positions[k]]
+    choice = (
+        f'Pass columns="{_spans(others)}" to leave it out, '
+        f'or columns="{_spans(table.positions)}" to keep it'
+    )
+    if len(column) > 3 and column[0] in (0, 1) and (np.diff(column) == 1).all():
+        raise ValueError(f"{table.column(k)} counts the rows, like an index. {choice}")
+    if not is_whole(table.values):
+        remark(
+            f"took {table.column(k)} as a coordinate, but its whole numbers may be labels. {choice}"
+        )
+
+
+def is_whole(values: np.ndarray) -> bool:
+    return bool(np.isfinite(values).all() and (values == np.floor(values)).all())
+
+
+def _spans(positions: Sequence[int]) -> str:
+    runs = np.split(np.add(positions, 1), np.flatnonzero(np.diff(positions) != 1) + 1)
+    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)

@@ -1,0 +1,43 @@
+"""What `read` returns."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+Format = Literal[
+    "point-cloud",
+    "distance",
+    "lower-distance",
+    "upper-distance",
+    "sparse",
+    "binary",
+    "dipha",
+    "off",
+]
+FORMATS: tuple[Format, ...] = get_args(Format)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dataset:
+    """The content of a file, which `rips` takes as it is.
+
+    `data` is an array of points, a square matrix or a SciPy sparse array, and `format` is the
+    format in which the file was read.
+    """
+
+    data: Any
+    format: Format
+
+    @property
+    def metric(self) -> Literal["euclidean", "precomputed"]:
+        """Whether `data` holds coordinates or distances, in the words of `rips`."""
+        return "euclidean" if self.format in ("point-cloud", "off") else "precomputed"
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        if self.format == "sparse":
+            raise TypeError("a dense array would turn missing edges into zeros; use .data")
+        return np.array(self.data, dtype=dtype, copy=copy)
+
+    def __repr__(self) -> str:
+        return f"<Dataset: {self.format}, shape {self.data.shape}>"
