@@ -1,0 +1,135 @@
+"""The command's flags. This module imports nothing heavy."""
+
+import argparse
+import math
+from collections.abc import Callable, Sequence
+from typing import NoReturn
+
+from mvss_tda import __version__
+from mvss_tda.runtime.memory import parse_size
+
+PROGRAM = "mvss-tda"
+DEMO = "demo"
+
+INPUT_FORMATS = (
+    "point-cloud",
+    "distance",
+    "lower-distance",
+    "upper-distance",
+    "sparse",
+    "binary",
+    "dipha",
+    "off",
+)
+OUTPUT_FORMATS = ("summary", "ripser", "pers", "csv", "json")
+
+_EPILOG = f"""examples:
+  {PROGRAM} demo
+  {PROGRAM} cloud.csv --dim 2 --threshold 0.15 --output bars.json
+  {PROGRAM} - --format lower-distance --output-format ripser < matrix.txt
+
+exit status: 0 done, 1 --check found a difference, 2 a mistake in the input or the flags"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see {PROGRAM} --help)")
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = _Parser(
+        prog=PROGRAM,
+        usage=f"{PROGRAM} FILE [options]\n       {PROGRAM} {DEMO} [options]",
+        description="Exact Vietoris-Rips persistence of a point cloud or a distance matrix.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,  # a later flag must not break a script
+    )
+    parser.add_argument("file", metavar="FILE", help="the input, or - for standard input")
+    parser.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
+    _add_input(parser.add_argument_group("input").add_argument)
+    _add_computation(parser.add_argument_group("computation").add_argument)
+    _add_output(parser.add_argument_group("output").add_argument)
+    arguments = parser.parse_args(argv)
+    if arguments.file == DEMO and (arguments.format or arguments.columns):
+        parser.error(f"the demo reads no file; for a file of that name, write ./{DEMO}")
+    if arguments.file != DEMO and arguments.points:
+        parser.error("--points is only for the demo")
+    return arguments
+
+
+def _add_input(add: Callable[..., object]) -> None:
+    add(
+        "--format",
+        type=_input_format,
+        metavar="NAME",
+        help=f"{', '.join(INPUT_FORMATS)} (default: detected)",
+    )
+    add("--columns", metavar="LIST", help="the columns to use, as in x,y,z or 2-4")
+    add("--points", type=_at_least(400), metavar="N", help="about how many points the demo has")
+
+
+def _add_computation(add: Callable[..., object]) -> None:
+    add("--dim", type=_at_least(0), metavar="K", help="the highest dimension (default: 1)")
+    add("--threshold", type=_number, metavar="T", help="the longest edge (default: no limit)")
+    add("--modulus", type=int, default=2, metavar="P", help="work over Z/P (default: 2)")
+    add("--patches", type=_patches, metavar="N", help="the size of the cover (default: auto)")
+    add("--jobs", type=_jobs, default=-1, metavar="N", help="workers (default: -1, one per core)")
+    add("--memory-limit", type=_size, metavar="SIZE", help="as in 2GB or 500MiB")
+    add("--check", action="store_true", help="compare the result with GUDHI's")
+
+
+def _add_output(add: Callable[..., object]) -> None:
+    add("--ratio", type=_number, metavar="R", help="show only bars with death > R * birth")
+    add("--output", metavar="OUT", help="write the bars to this file")
+    add(
+        "--output-format",
+        choices=OUTPUT_FORMATS,
+        metavar="NAME",
+        help=f"{', '.join(OUTPUT_FORMATS)} (default: summary, or by the ending of OUT)",
+    )
+    add("--plot", metavar="OUT.png", help="draw the diagram, as PNG, PDF or SVG")
+
+
+def _input_format(text: str) -> str:
+    """The start of a name is enough, as in `--format lower`."""
+    names = [name for name in INPUT_FORMATS if name.startswith(text)]
+    if len(names) != 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not one of {', '.join(INPUT_FORMATS)}")
+    return names[0]
+
+
+def _at_least(least: int) -> Callable[[str], int]:
+    def whole_number(text: str) -> int:
+        if not text.isdecimal() or int(text) < least:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from {least} up")
+        return int(text)
+
+    return whole_number
+
+
+def _number(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if math.isnan(value):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number")
+    return value
+
+
+def _patches(text: str) -> int | str:
+    return text if text == "auto" else _at_least(1)(text)
+
+
+def _jobs(text: str) -> int:
+    if not text.removeprefix("-").isdecimal() or not int(text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of workers, or -1 for all")
+    return int(text)
+
+
+def _size(text: str) -> float:
+    try:
+        return parse_size(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a size like 2GB or 500MiB") from None

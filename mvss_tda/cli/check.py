@@ -1,0 +1,89 @@
+"""--check: GUDHI's barcode of the same input. GUDHI is slow to import, so that happens late."""
+
+import math
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from mvss_tda.cli.outcome import Problem
+from mvss_tda.complexes.distances import as_distances
+from mvss_tda.complexes.graph import Graph
+from mvss_tda.complexes.matrix import Matrix
+from mvss_tda.runtime.watch import require
+
+_LARGEST_MODULUS = 46_337  # of GUDHI's simplex tree
+
+
+def require_modulus(modulus: int) -> None:
+    if modulus > _LARGEST_MODULUS:
+        raise ValueError(f"--check needs a modulus that GUDHI takes: at most {_LARGEST_MODULUS}")
+
+
+def first_difference(ours: list[np.ndarray], theirs: list[np.ndarray]) -> str | None:
+    """A bar that the two barcodes do not hold equally often, to the last bit."""
+    for dim, diagrams in enumerate(zip(ours, theirs, strict=True)):
+        here, there = (Counter(map(tuple, bars.tolist())) for bars in diagrams)
+        if unmatched := (here - there) + (there - here):
+            bar = min(unmatched)
+            return (
+                f"{unmatched.total():,} unmatched in H{dim}; the count of [{bar[0]}, {bar[1]}) "
+                f"is {here[bar]} here and {there[bar]} in GUDHI"
+            )
+    return None
+
+
+def gudhi_diagrams(problem: Problem, field: int) -> list[np.ndarray]:
+    births, edges = _graph(problem)
+    dims = list(range(problem.max_dim + 1))
+    if births.any():  # only the simplex tree knows of births
+        diagrams = _by_simplex_tree(births, edges, dims, field)
+    else:
+        from gudhi.sklearn import RipsPersistence
+
+        rips = RipsPersistence(dims, input_type="distance coo_matrix", homology_coeff_field=field)
+        [diagrams] = rips.fit_transform([edges])
+    tables = (np.reshape(bars, (-1, 2)) for bars in diagrams)
+    return [bars[bars[:, 0] < bars[:, 1]] for bars in tables]
+
+
+def _by_simplex_tree(
+    births: np.ndarray, edges: Any, dims: list[int], field: int
+) -> list[np.ndarray]:
+    from gudhi import SimplexTree
+
+    tree = SimplexTree()
+    born = np.flatnonzero(births < math.inf)
+    tree.insert_batch(born[np.newaxis], births[born])
+    tree.insert_edges_from_coo_matrix(edges)
+    tree.expansion(len(dims))
+    tree.compute_persistence(field, persistence_dim_max=tree.dimension() < len(dims))
+    return [tree.persistence_intervals_in_dimension(dim) for dim in dims]
+
+
+def _graph(problem: Problem) -> tuple[np.ndarray, Any]:
+    """The births, and the edges as a sparse matrix. SciPy finds the distances in a cloud."""
+    from scipy.sparse import coo_matrix
+    from scipy.spatial.distance import pdist
+
+    data, n, threshold = problem.dataset.data, problem.n_points, problem.threshold
+    if problem.dataset.metric == "euclidean":
+        if 0 <= threshold < math.inf:
+            return np.zeros(n), coo_matrix(_close_pairs(data.astype(np.float64), threshold), (n, n))
+        require(12 * n * n, "the distance matrix for --check", "Set a threshold")
+        data = pdist(data.astype(np.float64))
+    graph = as_distances(data, "precomputed", threshold)
+    if isinstance(graph, Matrix):
+        # From this radius on, the complex is a cone.
+        graph = graph.within(graph.lengths.max(axis=1).min())
+    assert isinstance(graph, Graph)
+    return graph.births, coo_matrix((graph.values, graph.edges()), (n, n))
+
+
+def _close_pairs(points: np.ndarray, threshold: float) -> tuple[np.ndarray, tuple[Any, ...]]:
+    """With the bits of `pdist`: GUDHI's own search sums the squares in another order."""
+    from scipy.spatial import KDTree
+
+    pairs = KDTree(points).query_pairs(threshold * (1 + 1e-9), output_type="ndarray")
+    lengths = np.sqrt(sum((axis[pairs[:, 0]] - axis[pairs[:, 1]]) ** 2 for axis in points.T))
+    return lengths[lengths <= threshold], tuple(pairs[lengths <= threshold].T)

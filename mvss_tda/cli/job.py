@@ -1,0 +1,103 @@
+"""One run of the command: read, compute, write, check."""
+
+import math
+import sys
+from argparse import Namespace
+
+import numpy as np
+
+from mvss_tda.algebra.field import check_prime
+from mvss_tda.api import rips
+from mvss_tda.cli import check, demo, picture, saving
+from mvss_tda.cli.arguments import DEMO
+from mvss_tda.cli.outcome import Outcome, Problem
+from mvss_tda.cli.summary import describe_input, summary
+from mvss_tda.cli.writers import WRITERS, format_for
+from mvss_tda.files import read
+from mvss_tda.result import Persistence
+
+DONE, DIFFERS = 0, 1
+
+
+def run(arguments: Namespace) -> int:
+    _check_before_work(arguments)
+    problem = _pose(arguments)
+    result = rips(
+        problem.dataset,
+        problem.max_dim,
+        threshold=problem.threshold,
+        field=arguments.modulus,
+        cover=problem.cover,
+        n_jobs=arguments.jobs,
+        memory_limit=arguments.memory_limit,
+    )
+    outcome = Outcome(problem, _above_ratio(result, arguments.ratio), arguments.ratio)
+    _deliver(outcome, arguments)
+    if arguments.plot:
+        picture.save(outcome.result, arguments.plot)
+    return _compare(problem, result) if arguments.check else DONE
+
+
+def _check_before_work(arguments: Namespace) -> None:
+    """A mistake in the flags should not cost a finished computation."""
+    try:
+        check_prime(arguments.modulus)
+    except ValueError:
+        raise ValueError(f"--modulus must be a prime below 2^31, not {arguments.modulus}") from None
+    if arguments.check:
+        check.require_modulus(arguments.modulus)
+    targets = [path for path in (arguments.output, arguments.plot) if path not in (None, "-")]
+    saving.require_writable(targets, None if arguments.file in (DEMO, "-") else arguments.file)
+    if arguments.plot:
+        picture.require_drawable(arguments.plot)
+
+
+def _pose(arguments: Namespace) -> Problem:
+    """The input with its default settings, and over those the ones that the flags give."""
+    if arguments.file == DEMO:
+        problem = demo.torus(arguments.points)
+    else:
+        piped = arguments.file == "-"
+        source = sys.stdin.buffer if piped else arguments.file
+        dataset = read(source, arguments.format, columns=arguments.columns)
+        problem = Problem("standard input" if piped else arguments.file, dataset)
+    given = {"max_dim": arguments.dim, "threshold": arguments.threshold, "cover": arguments.patches}
+    return problem._replace(**{name: value for name, value in given.items() if value is not None})
+
+
+def _above_ratio(result: Persistence, ratio: float | None) -> Persistence:
+    """Ripser's rule. A bar that never dies is always shown."""
+    if ratio is None:
+        return result
+    with np.errstate(invalid="ignore", over="ignore"):
+        diagrams = [
+            bars[(bars[:, 1] > ratio * bars[:, 0]) | (bars[:, 1] == math.inf) | (bars[:, 0] == 0)]
+            for bars in result.diagrams
+        ]
+    return Persistence(diagrams, result.field, result.report)
+
+
+def _deliver(outcome: Outcome, arguments: Namespace) -> None:
+    format = arguments.output_format or format_for(arguments.output)
+    if arguments.output not in (None, "-"):
+        with saving.whole_file(arguments.output, "w") as file:
+            file.writelines(WRITERS[format](outcome))
+        format = "summary"
+    if format != "summary":
+        print(describe_input(outcome.problem), file=sys.stderr)
+        sys.stdout.writelines(WRITERS[format](outcome))
+        return
+    sys.stdout.writelines(summary(outcome))
+    if arguments.file == DEMO:
+        print(f"\n{demo.explanation(outcome)}")
+
+
+def _compare(problem: Problem, result: Persistence) -> int:
+    sys.stdout.flush()  # GUDHI may take long, or more memory than there is
+    difference = check.first_difference(
+        result.diagrams, check.gudhi_diagrams(problem, result.field)
+    )
+    count = sum(map(len, result.diagrams))
+    verdict = f"FAILED: {difference}" if difference else f"all {count:,} bars equal GUDHI's exactly"
+    print(f"check: {verdict}", file=sys.stderr)
+    return DIFFERS if difference else DONE

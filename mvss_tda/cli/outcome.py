@@ -1,0 +1,26 @@
+"""What the command was asked, and what it found."""
+
+import math
+from typing import NamedTuple
+
+from mvss_tda.api import CoverChoice
+from mvss_tda.files import Dataset
+from mvss_tda.result import Persistence
+
+
+class Problem(NamedTuple):
+    name: str
+    dataset: Dataset
+    max_dim: int = 1
+    threshold: float = math.inf
+    cover: CoverChoice = "auto"
+
+    @property
+    def n_points(self) -> int:
+        return self.dataset.data.shape[0]
+
+
+class Outcome(NamedTuple):
+    problem: Problem
+    result: Persistence  # with only the bars that `ratio` lets through
+    ratio: float | None

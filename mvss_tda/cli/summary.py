@@ -1,0 +1,58 @@
+"""The output for people: what was read, how it was computed, and the longest bars."""
+
+import math
+import sys
+from collections.abc import Iterator
+
+import numpy as np
+
+from mvss_tda.cli.outcome import Outcome, Problem
+
+_LONGEST = 5
+
+
+def summary(outcome: Outcome) -> Iterator[str]:
+    yield f"{describe_input(outcome.problem)}\n"
+    yield f"{_describe_run(outcome)}\n"
+    for dim, bars in enumerate(outcome.result.diagrams):
+        yield from _describe_diagram(dim, bars)
+
+
+def describe_input(problem: Problem) -> str:
+    dataset = problem.dataset
+    content = counted(problem.n_points, "point")
+    if dataset.metric == "euclidean":
+        content += f" in R^{dataset.data.shape[1]}"
+    elif dataset.format == "sparse":
+        content = f"{counted(dataset.data.nnz, 'distance')} between {content}"
+    else:
+        content = f"distances between {content}"
+    # A name need not be valid text, nor printable in the terminal's encoding.
+    encoding = sys.stdout.encoding or "utf-8"
+    name = problem.name.encode(encoding, "backslashreplace").decode(encoding)
+    return f"{name}: {content} (format: {dataset.format})"
+
+
+def _describe_run(outcome: Outcome) -> str:
+    threshold, report = outcome.problem.threshold, outcome.result.report
+    settings = [
+        "no threshold" if threshold == math.inf else f"threshold {threshold:g}",
+        f"Z/{outcome.result.field}",
+        counted(report.patches, "patch", "patches"),
+        f"{sum(report.seconds.values()):.2f} s",
+    ]
+    if outcome.ratio is not None:
+        settings.append(f"only bars with death > {outcome.ratio:g} * birth")
+    return ", ".join(settings)
+
+
+def _describe_diagram(dim: int, bars: np.ndarray) -> Iterator[str]:
+    endless = int(np.isinf(bars[:, 1]).sum())
+    more = f"; the longest {_LONGEST}" if len(bars) > _LONGEST else ""
+    yield f"\nH{dim}: {counted(len(bars), 'bar')}, {endless:,} infinite{more}\n"
+    for birth, death in bars[np.argsort(bars[:, 0] - bars[:, 1], kind="stable")[:_LONGEST]]:
+        yield f"  [{birth:g}, {death:g})\n"
+
+
+def counted(count: int, one: str, many: str | None = None) -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
