@@ -11,6 +11,7 @@ from mvss_tda.runtime.memory import parse_size
 PROGRAM = "mvss-tda"
 DEMO = "demo"
 
+# Listed again here, since the readers and writers need NumPy. A test keeps the lists equal.
 INPUT_FORMATS = (
     "point-cloud",
     "distance",
