@@ -1,0 +1,40 @@
+"""From correlations to distances."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+# ripser.py's allowances, so that the same matrices pass.
+_ASYMMETRY, _EXCESS, _DIAGONAL = 1e-5, 0.05, 1e-3
+
+
+def correlation_to_distance(C: Any, check_input: bool = True) -> np.ndarray:
+    """The chord sqrt(2 (1 - C)) between unit vectors that have these correlations.
+
+    Raises:
+        ValueError: With `check_input`, if C is not square and symmetric, or lies well outside
+            [-1, 1]. A slight excess is clipped, with a RuntimeWarning.
+    """
+    correlations = np.asarray(C, np.float64)
+    if check_input:
+        _check_correlations(correlations)
+    chords = np.sqrt(2 * (1 - correlations.clip(-1, 1)))
+    np.fill_diagonal(chords, 0)
+    return chords
+
+
+def _check_correlations(matrix: np.ndarray) -> None:
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"a correlation matrix is square, not of shape {matrix.shape}")
+    for i, j in np.argwhere(np.isnan(matrix))[:1]:
+        raise ValueError(f"the correlation matrix has NaN at [{i}, {j}]")
+    for i, j in np.argwhere(~np.isclose(matrix, matrix.T, _ASYMMETRY, _ASYMMETRY))[:1]:
+        raise ValueError(f"the correlation matrix is not symmetric at [{i}, {j}]")
+    largest = np.abs(matrix).max(initial=0)
+    if largest > 1 + _EXCESS:
+        raise ValueError(f"a correlation lies in [-1, 1], but one has size {largest}")
+    if largest > 1:
+        warnings.warn("correlations just outside [-1, 1] were clipped", RuntimeWarning, 3)
+    if not np.allclose(matrix.diagonal(), 1, atol=_DIAGONAL):
+        warnings.warn("the diagonal of a correlation matrix should be 1", RuntimeWarning, 3)

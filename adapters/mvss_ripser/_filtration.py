@@ -1,0 +1,90 @@
+"""One input as the engine takes it, with the rounding that its bars will get."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from mvss_ripser._clouds import EUCLIDEAN, distances_within
+from mvss_ripser._matrices import mirrored
+from mvss_ripser._rounding import listed_rows, rounded, widened, widened_square
+from mvss_tda.api import rips
+from mvss_tda.complexes import Cloud
+from mvss_tda.complexes.distances import Distances, Metric, as_distances
+from mvss_tda.complexes.metrics import NATIVE
+
+
+class Filtration(NamedTuple):
+    data: Any  # points, a symmetric matrix, or an upper triangle as coo
+    metric: str
+    threshold: float
+    squared: bool = False  # its values are squares, and their roots are taken in float32
+
+    @classmethod
+    def of_matrix(cls, matrix: Any, threshold: float) -> "Filtration":
+        return cls(
+            matrix if sparse.issparse(matrix) else mirrored(matrix), "precomputed", threshold
+        )
+
+    @classmethod
+    def of_cloud(
+        cls, points: Any, metric: Metric, threshold: float, parameters: Mapping[str, Any]
+    ) -> "Filtration":
+        """Leave the measuring to the engine if it knows the metric."""
+        plain = not (parameters or sparse.issparse(points))
+        if plain and isinstance(metric, str) and metric in NATIVE:
+            return cls(points, metric, threshold)
+        return cls.of_matrix(distances_within(points, metric, threshold, **parameters), threshold)
+
+    def as_scikit_learn_rounds(self) -> "Filtration":
+        """Between float32 points it rounds the squared length, and only then takes the root."""
+        if self.metric in EUCLIDEAN and self.data.dtype == np.float32 and self.threshold >= 0:
+            return Filtration(self.data, "sqeuclidean", widened_square(self.threshold), True)
+        return self
+
+    def reach(self, value: float) -> float:
+        """The largest value of this filtration that ripser could not tell from the given one."""
+        if self.squared:
+            return widened_square(float(np.sqrt(np.float32(value))))
+        return widened(value)
+
+    def distances(self) -> Distances:
+        return as_distances(self.data, self.metric, self.threshold)
+
+    def exact_diagrams(self, max_dim: int, **options: Any) -> list[np.ndarray]:
+        """The engine's diagrams, and as in ripser an endless bar for each vertex born too late."""
+        diagrams = rips(
+            self.data, max_dim, threshold=self.threshold, metric=self.metric, **options
+        ).diagrams
+        late = self._late_births()
+        diagrams[0] = np.concatenate([diagrams[0], np.c_[late, np.full(len(late), np.inf)]])
+        return diagrams
+
+    def listed(self, exact: list[np.ndarray]) -> tuple[list[np.ndarray], list[np.ndarray]]:
+        """Return the diagrams as ripser lists them, and the exact row behind each of theirs."""
+        diagrams = [rounded(bars, self.squared) for bars in exact]
+        rows = [listed_rows(bars, dim) for dim, bars in enumerate(diagrams)]
+        return [bars[kept] for bars, kept in zip(diagrams, rows, strict=True)], rows
+
+    def _late_births(self) -> np.ndarray:
+        births = np.zeros(self.data.shape[0])
+        if sparse.issparse(self.data):
+            own = self.data.row == self.data.col
+            births[self.data.row[own]] = self.data.data[own]  # `diagonal` would add up repeats
+        elif self.metric == "precomputed":
+            births[:] = self.data.diagonal()
+        if not (births > self.threshold).any():
+            return births[:0]
+        distances = self.distances()
+        assert not isinstance(distances, Cloud)
+        return births[distances.births == np.inf]
+
+
+def check_number(value: Any, name: str) -> float:
+    if isinstance(value, bool | str) or not hasattr(value, "__float__") or np.ndim(value):
+        raise TypeError(f"{name} must be a number or inf, not {value!r}")
+    if math.isnan(value):
+        raise ValueError(f"{name} must be a number or inf, not NaN")
+    return float(value)

@@ -1,0 +1,56 @@
+"""Furthest-point sampling, for `n_perm`."""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from mvss_ripser._clouds import near_origin
+from mvss_tda.complexes.distances import Metric
+from mvss_tda.runtime.watch import require_of_machine
+
+Row = Callable[[int], np.ndarray]  # the distances from one point to all
+
+
+def check_sample_size(n_perm: Any, n: int) -> int:
+    """The number of points to keep. None and 0 stand for all."""
+    if n_perm is not None and not hasattr(n_perm, "__index__"):
+        raise TypeError(f"n_perm must be an integer or None, not {n_perm!r}")
+    size = operator.index(n_perm or n)
+    if not 0 <= size <= n:
+        raise ValueError(f"n_perm must be between 1 and the number of points, {n}, not {size}")
+    return size
+
+
+def furthest_points(row: Row, size: int) -> tuple[np.ndarray, float]:
+    """Return the points taken, starting from point 0, and the radius at which they cover all."""
+    taken, gaps, furthest = np.empty(size, np.int64), np.array(np.inf), 0
+    for k in range(size):
+        taken[k] = furthest
+        gaps = np.minimum(gaps, row(furthest))
+        furthest = int(gaps.argmax())
+        if np.isnan(gaps[furthest]):
+            raise ValueError(f"the distance from {taken[k]} to {furthest} is NaN")
+    return taken, gaps[furthest]
+
+
+def cloud_rows(points: Any, metric: Metric) -> Row:
+    """The rows come from scikit-learn, because its last bits decide between tied points."""
+    from sklearn import config_context
+    from sklearn.metrics import pairwise_distances
+
+    points = near_origin(points, metric)
+
+    def row(i: int) -> np.ndarray:
+        with config_context(assume_finite=True, skip_parameter_validation=True):
+            distances = pairwise_distances(points, points[i : i + 1], metric=metric).ravel()
+        distances[i] = 0
+        return distances
+
+    return row
+
+
+def distances_from(taken: np.ndarray, points: Any, metric: Metric) -> np.ndarray:
+    require_of_machine(16 * len(taken) * points.shape[0], "dperm2all", "Lower n_perm")
+    return np.array(list(map(cloud_rows(points, metric), taken)))
