@@ -1,0 +1,5 @@
+"""giotto-tda's Vietoris-Rips transformer on the mvss_tda engine. It does not need giotto-tda."""
+
+from mvss_gtda import homology
+
+__all__ = ["homology"]

@@ -1,0 +1,164 @@
+"""The transformer `VietorisRipsPersistence`."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from joblib import Parallel, delayed
+from scipy import sparse
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils.validation import check_is_fitted
+
+from mvss_gtda._padding import padded
+from mvss_ripser._clouds import as_cloud
+from mvss_ripser._filtration import Filtration, check_number
+from mvss_ripser._matrices import as_square, read_dense, read_sparse
+from mvss_ripser._rounding import rounded, widened
+from mvss_tda.algebra.field import check_prime
+from mvss_tda.complexes.distances import Metric
+from mvss_tda.options import check_dimension
+from mvss_tda.runtime.workers import count_workers
+
+__all__ = ["VietorisRipsPersistence"]
+
+
+class VietorisRipsPersistence(TransformerMixin, BaseEstimator):
+    """The Vietoris-Rips diagrams of a collection of samples, as giotto-tda returns them.
+
+    Args:
+        metric: What `sklearn.metrics.pairwise_distances` takes. With "precomputed", each sample
+            is a dense or sparse square matrix, whose diagonal gives the births of the vertices.
+        metric_params: Further arguments of the metric.
+        homology_dimensions: A list or tuple of the dimensions wanted.
+        collapse_edges: Has no effect; a collapse would not change the diagrams.
+        coeff: The prime p of the coefficients Z/p.
+        max_edge_length: The length of the longest edges, inclusive.
+        infinity_values: The death of a bar that outlives them; by default `max_edge_length`.
+        reduced_homology: Drop the oldest bar of dimension 0.
+        n_jobs: The number of workers, as in joblib. They share out the samples, and if there
+            are workers to spare, the patches of each sample.
+
+    Attributes:
+        infinity_values_: The death that endless bars get, set by `fit`.
+    """
+
+    def __init__(
+        self,
+        metric: Metric = "euclidean",
+        metric_params: Mapping[str, Any] = {},
+        homology_dimensions: list[int] | tuple[int, ...] = (0, 1),
+        collapse_edges: bool = False,
+        coeff: int = 2,
+        max_edge_length: float = math.inf,
+        infinity_values: float | None = None,
+        reduced_homology: bool = True,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.metric = metric
+        self.metric_params = metric_params
+        self.homology_dimensions = homology_dimensions
+        self.collapse_edges = collapse_edges
+        self.coeff = coeff
+        self.max_edge_length = max_edge_length
+        self.infinity_values = infinity_values
+        self.reduced_homology = reduced_homology
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: Any = None) -> "VietorisRipsPersistence":
+        """Check the parameters and the samples. Nothing is learned from X."""
+        self._check_parameters()
+        self._checked_samples(X)
+        given = self.infinity_values
+        self.infinity_values_ = self.max_edge_length if given is None else given
+        return self
+
+    def transform(self, X: Any, y: Any = None) -> np.ndarray:
+        """An array (samples, rows, 3) of (birth, death, dimension), by ascending dimension.
+
+        X is a 3D array, or a list of 2D arrays whose sizes may differ. Samples with fewer bars
+        are padded with rows whose birth and death are equal.
+        """
+        check_is_fitted(self)
+        dimensions = self._check_parameters()
+        samples = self._checked_samples(X)
+        workers = count_workers(self.n_jobs)
+        at_once = min(workers, len(samples))
+        diagrams = Parallel(at_once, prefer="threads")(
+            delayed(self._diagrams)(i, sample, dimensions[-1], workers // at_once)
+            for i, sample in enumerate(samples)
+        )
+        return padded(diagrams, dimensions)
+
+    def _check_parameters(self) -> list[int]:
+        """Return the dimensions, ascending."""
+        check_prime(self.coeff, "coeff")
+        check_number(self.max_edge_length, "max_edge_length")
+        if self.infinity_values is not None:
+            check_number(self.infinity_values, "infinity_values")
+        for name in ("collapse_edges", "reduced_homology"):
+            if not isinstance(getattr(self, name), bool | np.bool_):
+                raise TypeError(f"{name} must be True or False, not {getattr(self, name)!r}")
+        if not isinstance(self.metric_params, Mapping):
+            raise TypeError(f"metric_params must be a dict, not {self.metric_params!r}")
+        dimensions = self.homology_dimensions
+        if not isinstance(dimensions, list | tuple):
+            raise TypeError(f"homology_dimensions must be a list or a tuple, not {dimensions!r}")
+        if not dimensions:
+            raise ValueError("homology_dimensions is empty")
+        return sorted(check_dimension(dim, "each of homology_dimensions") for dim in dimensions)
+
+    def _checked_samples(self, X: Any) -> list[Any]:
+        flat = getattr(X, "ndim", 3) != 3 and getattr(X, "dtype", None) != np.dtype(object)
+        if flat or not hasattr(X, "__len__") or not len(X):
+            raise ValueError(
+                "X must be a 3D array or a non-empty list of 2D arrays; for one sample pass [X]"
+            )
+        samples = []
+        for i, sample in enumerate(X):
+            with _naming_sample(i):
+                precomputed = self.metric == "precomputed"
+                samples.append(as_square(sample) if precomputed else as_cloud(sample, self.metric))
+        return samples
+
+    def _diagrams(self, i: int, sample: Any, max_dim: int, workers: int) -> list[np.ndarray]:
+        with _naming_sample(i):
+            filtration = self._filtration(sample)
+            exact = filtration.exact_diagrams(
+                max_dim, field=self.coeff, n_jobs=workers, progress=False
+            )
+        diagrams, _ = filtration.listed(exact)
+        if self.reduced_homology:
+            diagrams[0] = diagrams[0][:-1]
+        end = rounded(np.array(self.infinity_values_, np.float64))
+        return [_ended_at(end, bars) for bars in diagrams]
+
+    def _filtration(self, sample: Any) -> Filtration:
+        """giotto-tda compares a threshold in float32 only with sparse or float32 matrices."""
+        threshold = float(self.max_edge_length)
+        if self.metric != "precomputed":
+            filtration = Filtration.of_cloud(sample, self.metric, threshold, self.metric_params)
+            return filtration.as_scikit_learn_rounds() if threshold == np.inf else filtration
+        if sparse.issparse(sample):
+            matrix = read_sparse(sample, fill_from_below=True)
+            return Filtration.of_matrix(matrix, widened(threshold))
+        if sample.dtype == np.float32:
+            threshold = widened(threshold)
+        return Filtration.of_matrix(read_dense(sample), threshold)
+
+
+def _ended_at(end: np.ndarray, bars: np.ndarray) -> np.ndarray:
+    """Put the endless bars last and give them an end. Drop those that this leaves no length."""
+    endless = bars[:, 1] == np.inf
+    bars = np.concatenate([bars[~endless], np.where([True, False], bars[endless], end)])
+    return bars[bars[:, 0] < bars[:, 1]]
+
+
+@contextmanager
+def _naming_sample(i: int) -> Iterator[None]:
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        kind = ValueError if isinstance(error, ValueError) else TypeError
+        raise kind(f"sample {i}: {error}") from error
