@@ -1,0 +1,197 @@
+"""Faults and wishes that users reported to other persistence libraries, on inputs of our own."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+import mvss_tda as mv
+from mvss_gtda.homology import VietorisRipsPersistence
+from mvss_ripser import ripser
+from tests.adapters.ripser.checks import (
+    PROJECTIVE_PLANE,
+    RECT,
+    as_vector,
+    assert_valid_cocycles,
+    boundary_matrix,
+    flag_simplices,
+    lengths,
+    rank,
+    sphere,
+)
+
+INF = np.inf
+RECT_BARS = [[[0, 3], [0, 3], [0, 4], [0, INF]], [[4, 5]]]
+
+
+def listed(diagrams):
+    return [bars.tolist() for bars in diagrams]
+
+
+def polygon(n):
+    angles = 2 * np.pi * np.arange(n) / n
+    return np.c_[np.cos(angles), np.sin(angles)]
+
+
+def closure(simplices):
+    """All faces, at value 0."""
+    faces = {f for s in simplices for k in range(len(s)) for f in combinations(sorted(s), k + 1)}
+    return [(face, 0.0) for face in sorted(faces)]
+
+
+def test_nearly_all_edges_do_not_multiply_the_work():
+    """https://github.com/GUDHI/gudhi-devel/issues/1325"""
+    points = np.random.default_rng(0).random((1300, 7))
+    chosen, single = mv.rips(points, threshold=3), mv.rips(points, cover=1)
+    assert chosen.report.patches == 1
+    assert listed(chosen.diagrams) == listed(single.diagrams)
+
+
+def test_many_vertices_overflow_no_index():
+    """https://github.com/scikit-tda/ripser.py/issues/120"""
+    n = 40_000
+    ends = n - 4 + np.array([[0, 1, 2, 0], [1, 2, 3, 3]])
+    graph = sparse.coo_array((np.ones(4), tuple(ends)), shape=(n, n))
+    result = ripser(graph, maxdim=2, distance_matrix=True, do_cocycles=True)
+    assert listed(result["dgms"][1:]) == [[[1, INF]], []]
+    assert result["cocycles"][1][0][:, :2].min() >= n - 4
+    assert mv.rips(graph, 2, metric="precomputed").betti_numbers() == [n - 3, 1, 0]
+
+
+def test_one_cloud_on_several_workers():
+    """https://github.com/Ripser/ripser/issues/47"""
+    points = sphere(600, 2)
+    one, two = (mv.rips(points, 2, threshold=0.4, cover=4, n_jobs=jobs) for jobs in (1, 2))
+    assert (one.report.workers, two.report.workers) == (1, 2)
+    assert listed(one.diagrams) == listed(two.diagrams)
+
+
+@pytest.mark.parametrize("field", [2, 3])
+def test_a_cycle_across_three_patches(field):
+    """https://github.com/GUDHI/gudhi-devel/issues/812"""
+    points = polygon(12)
+    cover = mv.covers.Partition(np.arange(12) // 4)
+    result = mv.rips(points, field=field, cover=cover, cycles=True)
+    assert result.report.patches == 3
+    ((birth, death),) = result.diagrams[1]
+    vertices, edges, triangles = (flag_simplices(lengths(points), size) for size in (1, 2, 3))
+    cycle = as_vector(*result.cycle(1, 0), edges)
+    assert not (boundary_matrix(vertices, edges) @ cycle % field).any()
+    assert np.array(list(edges.values()))[cycle != 0].max() == birth
+
+    def bounds_at(radius):
+        there = [triangle for triangle, value in triangles.items() if value <= radius]
+        boundaries = boundary_matrix(edges, there).T
+        return rank([*boundaries, cycle], field) == rank(boundaries, field)
+
+    assert bounds_at(death)
+    assert not bounds_at(np.nextafter(death, 0))
+
+
+@pytest.mark.parametrize("cover", [1, 3])
+def test_the_points_round_each_hole(cover):
+    """https://github.com/scikit-tda/ripser.py/issues/138"""
+    shuffle = np.random.default_rng(0).permutation(24)
+    points, circle = np.vstack([polygon(12), 2 * polygon(12) + 50])[shuffle], shuffle // 12
+    result = mv.rips(points, threshold=10, cover=cover, cycles=True)
+    assert len(result.diagrams[1]) == 2
+    for row in (0, 1):
+        rows = np.unique(result.cycle(1, row).simplices)
+        assert rows.tolist() == np.flatnonzero(circle == row).tolist()
+
+
+@pytest.mark.parametrize("form", [np.asarray, sparse.coo_array])
+def test_cocycles_of_dense_and_sparse_input(form):
+    """https://github.com/scikit-tda/ripser.py/issues/117"""
+    result = ripser(form(lengths(RECT)), coeff=3, distance_matrix=True, do_cocycles=True)
+    (table,) = result["cocycles"][1]
+    assert_valid_cocycles(lengths(RECT), 1, result["dgms"][1], [(table[:, :2], table[:, 2])], 3)
+
+
+@pytest.mark.parametrize("form", ["coo", "csr", "csc"])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_order_of_sparse_entries_does_not_matter(form, seed):
+    """https://github.com/scikit-tda/ripser.py/issues/103"""
+    ends = tuple(np.random.default_rng(seed).permutation(list(combinations(range(4), 2))).T)
+    graph = sparse.coo_array((lengths(RECT)[ends], ends), shape=(4, 4)).asformat(form)
+    assert listed(ripser(graph, distance_matrix=True)["dgms"]) == RECT_BARS
+    assert listed(mv.rips(graph, metric="precomputed").diagrams) == RECT_BARS
+
+
+def test_a_threshold_keeps_edges_of_length_zero():
+    """https://github.com/giotto-ai/giotto-ph/issues/55"""
+    points = np.vstack([RECT, RECT[:1]])
+    for X, metric in ((points, "euclidean"), (lengths(points), "precomputed")):
+        assert mv.rips(X, threshold=4.5, metric=metric).diagrams[0].tolist() == RECT_BARS[0]
+        assert ripser(X, thresh=4.5, metric=metric)["dgms"][0].tolist() == RECT_BARS[0]
+        model = VietorisRipsPersistence(metric, max_edge_length=4.5, reduced_homology=False)
+        assert model.fit_transform([X])[0, :, 1].tolist() == [3, 3, 4, 4.5, 4.5]
+
+
+def test_bars_hold_the_input_values_bit_for_bit():
+    """https://github.com/giotto-ai/giotto-ph/issues/19"""
+    matrix = np.select([lengths(RECT) == 5, lengths(RECT) > 0], [1 + 1e-10, 1])
+    assert mv.rips(matrix, metric="precomputed").diagrams[1].tolist() == [[1, 1 + 1e-10]]
+
+
+def test_negative_distances_are_refused():
+    """https://github.com/GUDHI/gudhi-devel/issues/1141"""
+    with pytest.raises(ValueError, match="later than its edge"):
+        mv.rips(np.eye(3) - 1, metric="precomputed")
+    with pytest.raises(ValueError, match="later than its edge"):
+        ripser(np.eye(3) - 1, distance_matrix=True)
+
+
+@pytest.mark.parametrize("vertices", [[], [((4,), 0.0)], [((4,), 0.0), ((7,), 2.0)]])
+def test_a_missing_or_late_face_is_named(vertices):
+    """https://github.com/mrzv/dionysus/issues/7"""
+    with pytest.raises(ValueError, match=r"4, 7"):
+        mv.persistence([*vertices, ((4, 7), 1.0)])
+
+
+@pytest.mark.parametrize("cover", ["auto", 5])
+@pytest.mark.parametrize("max_dim", range(4))
+@pytest.mark.parametrize("n", range(4))
+def test_tiny_clouds(n, max_dim, cover):
+    """https://github.com/scikit-tda/ripser.py/issues/23"""
+    points, deaths = np.array([[0.0], [1.0], [3.0]])[:n], [[], [INF], [1, INF], [1, 2, INF]][n]
+    diagrams = mv.rips(points, max_dim, cover=cover).diagrams
+    assert [bars.shape for bars in diagrams] == [(n, 2)] + [(0, 2)] * max_dim
+    assert diagrams[0][:, 1].tolist() == deaths
+
+
+def test_dimension_zero_alone():
+    """https://github.com/giotto-ai/giotto-ph/issues/39"""
+    assert listed(mv.rips(RECT, 0).diagrams) == RECT_BARS[:1]
+    assert listed(ripser(RECT, maxdim=0)["dgms"]) == RECT_BARS[:1]
+
+
+def test_loops_in_the_top_dimension():
+    """https://github.com/GUDHI/gudhi-devel/issues/878"""
+    hollow, filled = [(0, 1), (1, 2), (0, 2)], [(2, 3, 4)]
+    assert mv.persistence(closure(hollow)).betti_numbers() == [1, 1]
+    cover = mv.covers.Patches([{0, 1, 2}, {2, 3, 4}])
+    assert mv.persistence(closure(hollow + filled), cover=cover).betti_numbers() == [1, 1, 0]
+
+
+@pytest.mark.parametrize(("field", "betti"), [(2, [1, 1, 1]), (3, [1, 0, 0]), (11, [1, 0, 0])])
+def test_a_result_records_its_field(field, betti):
+    """https://github.com/GUDHI/gudhi-devel/issues/1368"""
+    plane = [tuple(map(int, triangle)) for triangle in PROJECTIVE_PLANE]
+    result = mv.persistence(closure(plane), field=field)
+    assert (result.field, result.betti_numbers()) == (field, betti)
+    assert f"Z/{field}" in repr(result)
+
+
+def test_the_values_of_padding():
+    """https://github.com/giotto-ai/giotto-tda/issues/632"""
+    rows = VietorisRipsPersistence().fit_transform([RECT, RECT[:2]])[1]
+    assert rows.tolist() == [[0, 3, 0], [0, 0, 0], [0, 0, 0], [4, 4, 1]]
+
+
+@pytest.mark.filterwarnings("error")
+def test_first_use_with_the_installed_scikit_learn():
+    """https://github.com/giotto-ai/giotto-tda/issues/726"""
+    rows = VietorisRipsPersistence().fit([RECT]).transform([RECT])[0]
+    assert rows.tolist() == [[0, 3, 0], [0, 3, 0], [0, 4, 0], [4, 5, 1]]
