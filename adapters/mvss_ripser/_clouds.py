@@ -22,13 +22,18 @@ def as_cloud(given: Any, metric: Metric) -> Any:
     """Points in the rows of an array or a CSR matrix. Their dtype decides the rounding."""
     if not (isinstance(metric, str) or callable(metric)):
         raise TypeError(f"metric must be a name or a function, not {metric!r}")
-    points = given.tocsr() if sparse.issparse(given) else real_array(given, "the point cloud")
+    if sparse.issparse(given):
+        points = given.tocsr()
+    elif callable(metric) and np.asarray(given).dtype.kind in "OSU":
+        points = np.asarray(given)  # a function can compare texts or any objects
+    else:
+        points = real_array(given, "the point cloud")
     if points.ndim != 2 or 0 in points.shape:
         raise ValueError(
             "a point cloud has shape (points, coordinates), with at least one of each, "
             f"not {points.shape}"
         )
-    if not sparse.issparse(points) and metric != "nan_euclidean":
+    if not sparse.issparse(points) and points.dtype.kind == "f" and metric != "nan_euclidean":
         as_points(points)  # names the place of a NaN
     return points
 

@@ -99,6 +99,11 @@ def test_a_3d_array(peer, dtype):
     compare(peer, (9 * np.stack([sphere(20, 2, seed) for seed in range(3)])).astype(dtype))
 
 
+def test_float32_points_under_a_threshold_are_measured_in_float64():
+    points = CLOUDS[0].astype(np.float32)
+    assert rows_of(points, max_edge_length=1.2) == rows_of(np.float64(points), max_edge_length=1.2)
+
+
 @pytest.mark.parametrize("longest", [INF, 0.9])
 @pytest.mark.parametrize(
     ("metric", "parameters"),
