@@ -68,16 +68,22 @@ def test_larger_clouds_under_covers(thresh, dtype, cover):
         np.random.default_rng(0).integers(0, 200, (30, 3)).astype(np.uint8),
         np.random.default_rng(0).random((30, 6)) < 0.5,
         np.asfortranarray(CLOUD),
-        CLOUD[::-2, 1:],
-        pd.DataFrame(CLOUD),
         sparse.csr_matrix(np.maximum(CLOUD + 0.8, 0)),
         np.array([[0.0], [1.0], [3.0], [7.0], [15.0]]),
     ],
-    ids=["grid", "uint8", "bool", "fortran", "strided", "frame", "csr", "line"],
+    ids=["grid", "uint8", "bool", "fortran", "csr", "line"],
 )
 @pytest.mark.parametrize("thresh", [np.inf, 1.5])
 def test_kinds_of_cloud(points, thresh):
     compare(points, maxdim=2, thresh=thresh)
+
+
+@pytest.mark.parametrize("points", [CLOUD[::-2, 1:], pd.DataFrame(CLOUD)], ids=["strided", "frame"])
+def test_views_of_a_cloud(points):
+    """ripser gets a plain copy: on these, its rounding noise varies with scikit-learn's version."""
+    ours, theirs = mvss_ripser.ripser(points, 2), peer.ripser(np.ascontiguousarray(points), 2)
+    assert_same_diagrams(ours["dgms"], theirs["dgms"])
+    assert ours["num_edges"] == theirs["num_edges"]
 
 
 @pytest.mark.parametrize("n", [1, 2, 3])
