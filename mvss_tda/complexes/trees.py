@@ -26,11 +26,12 @@ def is_simplex_tree(given: Any) -> bool:
 
 def read_tree(tree: Any) -> Layers:
     """Decode the tree's pickled buffer if it has the layout that we know, and else iterate."""
+    if tree.is_empty():  # being asked, a subclass that lists its simplices on demand does so
+        return [], []
     header = _buffer_header()
     if header is not None:
         import gudhi
 
-        tree.num_simplices()  # a subclass that expands on demand does so now
         layers = _decode(gudhi.SimplexTree.__getstate__(tree), header)
         if layers is not None:
             return layers
@@ -74,7 +75,7 @@ def _buffer_header() -> int | None:
     try:
         header = memoryview(gudhi.SimplexTree().__getstate__()).nbytes - 4
         found = _decode(probe.__getstate__(), header)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, RuntimeError):
         return None
     if found is None or len(found[0]) != len(expected[0]):
         return None
@@ -84,7 +85,10 @@ def _buffer_header() -> int | None:
 
 def _decode(state: Any, header: int) -> Layers | None:
     """Each simplex is followed, depth first, by the count and the members of its children."""
-    words = frozen(np.frombuffer(state, np.uint8)[header:].view(np.int32), np.int32)
+    body = np.frombuffer(state, np.uint8)[header:]
+    if len(body) % 4:
+        return None
+    words = frozen(body.view(np.int32), np.int32)
     counts, stack = np.zeros(_DEEPEST, np.int64), np.empty((_DEEPEST, 2), np.int64)
     if not _walk(words, counts, stack, np.empty((0, 2), np.int32), np.empty((0, 2), np.int32)):
         return None
