@@ -1,0 +1,95 @@
+"""One persistence computation, and the answers that GUDHI's methods read from it."""
+
+from functools import cached_property
+from itertools import repeat
+
+import numpy as np
+
+from mvss_gudhi._pairing import Bars, Pairing, outlasts
+from mvss_gudhi._skeleton import Skeleton
+from mvss_tda.algebra.order import filtration_order
+from mvss_tda.complexes import Explicit
+from mvss_tda.complexes.distances import Distances
+from mvss_tda.complexes.filtered import as_explicit
+from mvss_tda.engine import start_run
+from mvss_tda.options import Options
+from mvss_tda.radii import rips_persistence
+
+Diagram = list[tuple[int, tuple[float, float]]]
+
+
+def diagrams_of(complex: Explicit | Distances, max_dim: int, options: Options) -> list[np.ndarray]:
+    with start_run(options) as run:
+        if isinstance(complex, Explicit):
+            return run.compute(complex, max_dim).diagrams
+        return rips_persistence(run, complex, max_dim).diagrams
+
+
+def by_death(diagram: np.ndarray) -> np.ndarray:
+    """The engine's rows come by birth, and that settles the ties."""
+    return diagram.take(filtration_order(diagram[:, 1]), axis=0)
+
+
+class Homology:
+    """The first `n_dims` dimensions of a snapshot: later changes to the tree do not reach it."""
+
+    def __init__(
+        self, complex: Explicit | Skeleton, n_dims: int, min_persistence: float, options: Options
+    ) -> None:
+        self._complex, self._n_dims = complex, max(n_dims, 0)
+        self._min_persistence, self._options = min_persistence, options
+        self.bars = self._find_bars()
+
+    @cached_property
+    def pairing(self) -> Pairing:
+        return Pairing(self._listed(), self._n_dims, self._options.prime, self._min_persistence)
+
+    def _listed(self) -> Explicit:
+        complex = self._complex
+        return as_explicit(complex.listed()) if isinstance(complex, Skeleton) else complex
+
+    def _find_bars(self) -> list[Bars]:
+        complex = self._complex
+        if not self._n_dims:
+            return []
+        # A diagram shows no bar of zero length, and nothing that happens at inf.
+        if self._min_persistence < 0 or (isinstance(complex, Explicit) and _reaches_inf(complex)):
+            return self.pairing.bars
+        # Below its top a skeleton has the homology of the whole flag complex.
+        if isinstance(complex, Skeleton) and self._n_dims <= complex.top:
+            diagrams = diagrams_of(complex.distances, self._n_dims - 1, self._options)
+        else:
+            diagrams = diagrams_of(self._listed(), self._n_dims - 1, self._options)
+        return [self._as_bars(diagram) for diagram in diagrams]
+
+    def _as_bars(self, diagram: np.ndarray) -> Bars:
+        kept = outlasts(diagram, self._min_persistence) | np.isposinf(diagram[:, 1])
+        ends = by_death(diagram.compress(kept, axis=0))
+        return Bars(ends, int(np.searchsorted(ends[:, 1], np.inf)))
+
+    def diagram(self) -> Diagram:
+        """The highest dimension first, and in it the longest bar."""
+        listed: Diagram = []
+        for dim, (ends, _) in reversed(list(enumerate(self.bars))):
+            with np.errstate(invalid="ignore", over="ignore"):
+                shortness = np.nan_to_num(ends[:, 0] - ends[:, 1], neginf=-np.inf)
+            births, deaths = ends.take(filtration_order(shortness), axis=0).T.tolist()
+            listed += zip(repeat(dim), zip(births, deaths, strict=True))
+        return listed
+
+    _get_persistence = diagram  # what `gudhi.SimplexTree.persistence(tree)` asks a result for
+
+    def intervals(self, dim: int) -> np.ndarray:
+        return self.bars[dim].ends.copy() if 0 <= dim < len(self.bars) else np.empty((0, 2))
+
+    def betti_numbers(self, born_by: float = np.inf, alive_after: float = np.inf) -> list[int]:
+        numbers = []
+        for ends, n_paired in self.bars:
+            alive = ends[:, 1] > alive_after
+            alive[n_paired:] = True
+            numbers.append(int((alive & (ends[:, 0] <= born_by)).sum()))
+        return numbers
+
+
+def _reaches_inf(complex: Explicit) -> bool:
+    return any(values.max(initial=0) == np.inf for values in complex.values)

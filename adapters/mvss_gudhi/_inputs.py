@@ -1,0 +1,111 @@
+"""Reads arguments by GUDHI's rules, and refuses those that it would crash on."""
+
+import math
+import operator
+import warnings
+from typing import Any
+
+import numpy as np
+
+from mvss_tda.algebra.field import check_prime
+from mvss_tda.options import Options, check_options
+
+NULL_VERTEX = -1  # a GUDHI tree that holds it crashes, at the latest when it is freed
+
+
+def engine_options(field: Any, cover: Any, n_jobs: Any) -> Options:
+    return check_options(check_prime(field, "homology_coeff_field"), cover, n_jobs)
+
+
+def as_number(given: Any, name: str) -> float:
+    if not hasattr(given, "__float__") or np.ndim(given):
+        raise TypeError(f"{name} must be a number, not {given!r}")
+    if math.isnan(given):
+        raise ValueError(f"{name} is NaN")
+    return float(given)
+
+
+def as_integer(given: Any, name: str) -> int:
+    try:
+        return operator.index(given)
+    except TypeError:
+        raise TypeError(f"{name} must be an integer, not {given!r}") from None
+
+
+def check_vertices(vertices: Any) -> None:
+    if NULL_VERTEX in vertices:
+        raise ValueError(f'GUDHI reserves the vertex {NULL_VERTEX} to mean "no vertex"')
+
+
+def from_lower_triangle(given: Any) -> np.ndarray:
+    """A new symmetric matrix from the entries below the diagonal. The rows may end there."""
+    square = _as_square(given)
+    if _fills_only_upper(square):
+        warnings.warn(
+            "the distance matrix is only filled above its diagonal, and only the entries below "
+            "it are read; pass its transpose",
+            stacklevel=3,
+        )
+    return _mirror_lower(square)
+
+
+def from_filled_triangle(given: Any) -> np.ndarray:
+    """As `from_lower_triangle`, but the upper triangle serves if the lower one is blank."""
+    square = _as_square(given)
+    return _mirror_lower(square.T if _fills_only_upper(square) else square)
+
+
+def refuse_distance(row: int, column: int, value: float) -> ValueError:
+    if math.isnan(value):
+        return ValueError(f"the distance matrix has NaN at [{row}, {column}]; use inf for no edge")
+    return ValueError(
+        f"the distance matrix has the negative entry {value} at [{row}, {column}], so an edge "
+        "would come before its vertices, which are born at 0"
+    )
+
+
+def _as_square(given: Any) -> np.ndarray:
+    if hasattr(given, "tocoo"):
+        raise TypeError("expected a dense distance matrix, not a sparse one")
+    if np.ma.is_masked(given):
+        raise ValueError("the distance matrix has masked entries; use inf for no edge")
+    if hasattr(given, "__array__") and (array := np.asarray(given)).dtype.kind != "O":
+        if array.dtype.kind not in "biuf":
+            raise TypeError(f"the distance matrix must hold real numbers, not {array.dtype}")
+        if array.ndim == 2 and array.shape[0] == array.shape[1]:
+            return array.astype(np.float64, copy=False)
+        # A triangle without its diagonal needs one column less than it has rows.
+        if array.size and (array.ndim != 2 or array.shape[1] != array.shape[0] - 1):
+            raise ValueError(f"a distance matrix is square, not of shape {array.shape}")
+    return _pad_rows(np.asarray(given) if hasattr(given, "__array__") else given)
+
+
+def _pad_rows(rows: Any) -> np.ndarray:
+    n = len(rows)
+    square = np.zeros((n, n))
+    for i, given in enumerate(rows):
+        row = np.asarray(given, np.float64)
+        if row.ndim != 1 or not i <= len(row) <= n:
+            raise ValueError(
+                f"row {i} of the distance matrix has shape {row.shape}; with {n} rows it needs "
+                f"between {i} and {n} entries"
+            )
+        square[i, : len(row)] = row
+    return square
+
+
+def _fills_only_upper(square: np.ndarray) -> bool:
+    """Whether all is 0, or all is inf, below the diagonal but not above it."""
+    if len(square) < 2 or (blank := square[1, 0]) not in (0, np.inf):
+        return False
+    filled = square != blank
+    return not np.tril(filled, -1).any() and bool(np.triu(filled & (square != 0), 1).any())
+
+
+def _mirror_lower(square: np.ndarray) -> np.ndarray:
+    matrix = np.where(np.tri(len(square), k=-1, dtype=bool), square, square.T)
+    np.fill_diagonal(matrix, 0)
+    if not matrix.min(initial=0) >= 0:
+        column, row = np.argwhere(~(matrix >= 0))[0]
+        raise refuse_distance(row, column, matrix[row, column])
+    return matrix

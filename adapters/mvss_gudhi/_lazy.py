@@ -1,0 +1,103 @@
+"""A GUDHI tree that lists the simplices of its Rips complex only when something needs them.
+
+Until then its C++ object is not constructed at all, and GUDHI's bindings refuse such an object. So
+a route that goes round the methods here gets a TypeError, and never a tree with simplices missing.
+"""
+
+import functools
+import threading
+from collections.abc import Callable, Iterator
+from typing import Any, Self
+
+import gudhi
+
+from mvss_gudhi._skeleton import Skeleton
+
+# Before 3.12 GUDHI's bindings constructed an empty tree by themselves, so nothing may wait there.
+_CAN_WAIT = type(gudhi.SimplexTree).__module__ == "nanobind"
+_ITERATORS = ("get_boundaries", "get_filtration", "get_simplices", "get_skeleton")
+
+_listing = threading.RLock()
+
+
+class LazyTree(gudhi.SimplexTree):
+    _skeleton: Skeleton | None = None  # set for as long as the simplices are not listed
+    _pers: Any = None  # where GUDHI keeps the result of `compute_persistence`
+
+    def __init__(self, other: gudhi.SimplexTree | None = None) -> None:
+        if other is not None and not isinstance(other, gudhi.SimplexTree):
+            raise TypeError(f"other must be a SimplexTree or None, not {type(other).__name__}")
+        self._skeleton = getattr(other, "_skeleton", None)
+        if self._skeleton is None:
+            super().__init__(other)
+
+    @classmethod
+    def _deferring(cls, skeleton: Skeleton) -> Self:
+        if not _CAN_WAIT:
+            return cls._adopting(skeleton.listed())
+        tree = cls.__new__(cls)
+        tree._skeleton = skeleton
+        return tree
+
+    @classmethod
+    def _adopting(cls, tree: gudhi.SimplexTree) -> Self:
+        """Take over a plain tree that nobody else holds."""
+        if not _CAN_WAIT:
+            return cls(tree)
+        tree.__class__ = cls
+        return tree
+
+    def _list_simplices(self) -> None:
+        with _listing:
+            if self._skeleton is not None:
+                # Built apart, so that an interrupt or a lack of memory leaves no half of a tree.
+                listed = self._skeleton.listed()
+                try:
+                    gudhi.SimplexTree.__init__(self, listed)
+                finally:
+                    self._skeleton = None
+
+    def __bool__(self) -> bool:
+        # GUDHI's copy constructor tests its argument's truth just before C++ reads it.
+        self._list_simplices()
+        return True
+
+    def __eq__(self, other: object) -> bool:
+        # Python asks the subclass first, so this also serves `plain == lazy`.
+        if not isinstance(other, gudhi.SimplexTree):
+            return NotImplemented
+        return bool(self) and bool(other) and gudhi.SimplexTree.__eq__(self, other)
+
+    __hash__ = gudhi.SimplexTree.__hash__
+
+    def dimension(self) -> int:
+        """The highest dimension of a simplex."""
+        return skeleton.dimension if (skeleton := self._skeleton) else super().dimension()
+
+    def num_vertices(self) -> int:
+        """The number of vertices."""
+        return skeleton.n_vertices if (skeleton := self._skeleton) else super().num_vertices()
+
+
+def _listing_first(name: str) -> Callable[..., Any]:
+    method = getattr(gudhi.SimplexTree, name)
+    iterates = name in _ITERATORS
+
+    @functools.wraps(method)
+    def wrapper(tree: LazyTree, /, *args: Any, **keywords: Any) -> Any:
+        if getattr(tree, "_skeleton", None) is not None:
+            tree._list_simplices()
+        result = method(tree, *args, **keywords)
+        return _holding(tree, result) if iterates else result
+
+    return wrapper
+
+
+def _holding(tree: LazyTree, simplices: Iterator[Any]) -> Iterator[Any]:
+    """GUDHI's iterators crash once their tree is freed, and this frame keeps it alive."""
+    yield from simplices
+
+
+for _name in ("__getstate__", *(name for name in dir(gudhi.SimplexTree) if name[0] != "_")):
+    if _name not in vars(LazyTree) and _name != "create_from_array":
+        setattr(LazyTree, _name, _listing_first(_name))

@@ -1,0 +1,149 @@
+"""The simplices at the ends of each bar, in the forms that GUDHI gives them."""
+
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from mvss_tda.complexes import Explicit
+from mvss_tda.spectral.pairs import UNPAIRED, simplex_pairs
+
+Generators = tuple[list[np.ndarray], list[np.ndarray]]  # of the paired, and of the unpaired
+
+
+class Bars(NamedTuple):
+    """Those of one dimension, by death and then by birth. The unpaired ones come last.
+
+    A death at inf does not tell the two kinds apart, because a simplex may have that value.
+    """
+
+    ends: np.ndarray
+    n_paired: int
+
+
+def outlasts(ends: np.ndarray, min_persistence: float) -> np.ndarray:
+    with np.errstate(invalid="ignore", over="ignore"):
+        return ends[:, 1] - ends[:, 0] > min_persistence
+
+
+class Pairing:
+    """Row i of bars[d] is born with simplex births[d][i] of layer d, and dies with deaths[d][i]."""
+
+    def __init__(self, complex: Explicit, n_dims: int, prime: int, min_persistence: float) -> None:
+        self.complex = complex
+        self.bars: list[Bars] = []
+        self.births: list[np.ndarray] = []
+        self.deaths: list[np.ndarray] = []  # only of the paired rows
+        for dim, pairs in enumerate(simplex_pairs(complex, n_dims - 1, prime) if n_dims else []):
+            births, deaths = pairs[:, 0], pairs[pairs[:, 1] != UNPAIRED, 1]
+            if dim == 0:
+                births = _component_births(complex, deaths)
+            self._add_dimension(dim, births, deaths, min_persistence)
+
+    def _add_dimension(
+        self, dim: int, births: np.ndarray, deaths: np.ndarray, min_persistence: float
+    ) -> None:
+        ends = np.full((len(births), 2), np.inf)
+        ends[:, 0] = self.complex.layer_values(dim)[births]
+        ends[: len(deaths), 1] = self.complex.layer_values(dim + 1)[deaths]
+        paired = np.flatnonzero(outlasts(ends[: len(deaths)], min_persistence))
+        paired = paired[np.lexsort(ends[paired].T)]
+        rows = np.concatenate([paired, np.arange(len(deaths), len(births))])
+        self.bars.append(Bars(ends[rows], len(paired)))
+        self.births.append(births[rows])
+        self.deaths.append(deaths[paired])
+
+    def pairs(self) -> list[tuple[list[int], list[int]]]:
+        pairs: list[tuple[list[int], list[int]]] = []
+        for dim, (births, deaths) in enumerate(zip(self.births, self.deaths, strict=True)):
+            born = self.complex.labels[self._descending(dim, births)].tolist()
+            killed = self.complex.labels[self._descending(dim + 1, deaths)].tolist()
+            pairs += zip(born, killed + [[] for _ in births[len(deaths) :]], strict=True)
+        return [pairs[row] for row in self.interleaving().tolist()]
+
+    def interleaving(self) -> np.ndarray:
+        """GUDHI's order of the rows of all dimensions, once they are laid end to end.
+
+        It lists deaths as it meets them, then the components that are left, then the other classes.
+        """
+        keys, width = [], len(self.bars) + 1
+        for dim, (ends, n_paired) in enumerate(self.bars):
+            key = np.full((len(ends), 3 + width), -1.0)  # group, value, vertices, dimension
+            paired, unpaired = key[:n_paired], key[n_paired:]
+            paired[:, 0], unpaired[:, 0] = 0, 2 if dim else 1
+            paired[:, 1], unpaired[:, 1] = ends[:n_paired, 1], ends[n_paired:, 0]
+            paired[:, 2 : dim + 4] = self._descending(dim + 1, self.deaths[dim])
+            unpaired[:, 2 : dim + 3] = self._descending(dim, self.births[dim][n_paired:])
+            key[:, -1] = dim
+            keys.append(key)
+        table = np.concatenate([np.empty((0, 3 + width)), *keys])
+        dims = table[np.lexsort(table.T[::-1]), -1]
+        # Each dimension fills its turns with its rows in order, so all outputs line up row by row.
+        return dims.argsort(kind="stable").argsort()
+
+    def lower_star_generators(self) -> Generators:
+        return self._generators(face_size=1)
+
+    def flag_generators(self) -> Generators:
+        return self._generators(face_size=2)
+
+    def _generators(self, face_size: int) -> Generators:
+        paired, unpaired = [], []
+        for dim, (births, deaths) in enumerate(zip(self.births, self.deaths, strict=True)):
+            born = self._faces_of_same_value(dim, births, min(face_size, dim + 1))
+            killed = self._faces_of_same_value(dim + 1, deaths, face_size)
+            paired.append(np.hstack([born[: len(deaths)], killed]))
+            unpaired.append(born[len(deaths) :, 0] if born.shape[1] == 1 else born[len(deaths) :])
+        return _trimmed(paired), _trimmed(unpaired)
+
+    def _faces_of_same_value(self, dim: int, places: np.ndarray, size: int) -> np.ndarray:
+        """For each simplex the face with `size` vertices that gave it its value."""
+        complex, simplices = self.complex, self._descending(dim, places)
+        values = complex.layer_values(dim)[places]
+        chosen = np.full((len(places), size), -1)
+        # Where several faces qualify, GUDHI takes the lexicographically last, as this loop does.
+        for columns in combinations(range(dim, -1, -1), size):
+            faces = simplices[:, columns[::-1]]
+            same = complex.layer_values(size - 1)[complex.find(faces[:, ::-1])] == values
+            chosen[same] = faces[same]
+        for row in np.flatnonzero(chosen[:, 0] < 0)[:1]:
+            kind, face = ("flag", "edge") if size > 1 else ("lower-star", "vertex")
+            raise ValueError(
+                f"these generators need a {kind} complex, but no {face} of the simplex "
+                f"{complex.name(simplices[row, ::-1])} has its value, {values[row]}"
+            )
+        return complex.labels[chosen]
+
+    def _descending(self, dim: int, places: np.ndarray) -> np.ndarray:
+        return self.complex.layer(dim)[places, ::-1]
+
+
+def _trimmed(arrays: list[np.ndarray]) -> list[np.ndarray]:
+    """GUDHI stops at the last dimension that has a row, and its empty arrays are float64."""
+    last = max((dim for dim, rows in enumerate(arrays) if len(rows)), default=-1)
+    return [rows if len(rows) else rows.astype(np.float64) for rows in arrays[: last + 1]]
+
+
+def _component_births(complex: Explicit, merges: np.ndarray) -> np.ndarray:
+    """The vertex whose component each merging edge ends, and then those that are left.
+
+    Of two components of equal age, GUDHI keeps the one that holds the edge's lower vertex.
+    """
+    values = complex.layer_values(0)
+    born, elder = values.tolist(), list(range(len(values)))
+
+    def founder(vertex: int) -> int:
+        while elder[vertex] != vertex:
+            elder[vertex] = elder[elder[vertex]]
+            vertex = elder[vertex]
+        return vertex
+
+    ended = []
+    for low, high in complex.layer(1)[merges].tolist():
+        kept, lost = founder(low), founder(high)
+        if born[lost] < born[kept]:
+            kept, lost = lost, kept
+        elder[lost] = kept
+        ended.append(lost)
+    left = sorted((v for v in range(len(born)) if elder[v] == v), key=born.__getitem__)
+    return np.array(ended + left, np.int64)

@@ -1,0 +1,111 @@
+"""A Rips complex up to some dimension, known by its distances and not by its simplices."""
+
+import math
+from functools import cache, cached_property
+from typing import Any
+
+import gudhi
+import numpy as np
+
+from mvss_tda.complexes import Cloud, Graph
+from mvss_tda.complexes.distances import as_distances
+from mvss_tda.complexes.expansion import plain_graph
+from mvss_tda.runtime.watch import require
+
+_NEIGHBOURHOOD = 256  # points among which a large simplex is sought first
+_ENOUGH_SIMPLICES = 10_000  # in a sample, to estimate how many there are in all
+_BYTES_PER_SIMPLEX = 64  # in GUDHI's tree and in one copy of it, at the least
+
+
+class Skeleton:
+    """It never changes, so trees and their results can share it.
+
+    It has a vertex, every vertex is born at 0, and every edge has a finite length.
+    """
+
+    def __init__(self, data: np.ndarray, metric: str, threshold: float, top: int) -> None:
+        self._arguments = data, metric, threshold, top
+        self.distances = as_distances(data, metric, threshold)
+        self.threshold, self.n_vertices = threshold, len(data)
+        self.top = min(max(top, 1), len(data) - 1)  # GUDHI keeps the edges even for top = 0
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Skeleton, self._arguments
+
+    @cached_property
+    def dimension(self) -> int:
+        if self.threshold == np.inf:
+            return self.top
+        if isinstance(self.distances, Cloud) and self.n_vertices > _NEIGHBOURHOOD:
+            points = self.distances.points
+            nearest = np.abs(points - points[0]).sum(axis=1).argpartition(_NEIGHBOURHOOD)
+            nearby, _ = self.distances.restrict(nearest[:_NEIGHBOURHOOD]).graph()
+            if _largest_clique(nearby, self.top + 1) > self.top:
+                return self.top
+        return _largest_clique(self._graph(), self.top + 1) - 1
+
+    def listed(self) -> gudhi.SimplexTree:
+        """A plain GUDHI tree with every simplex."""
+        graph = self._graph()
+        count = _estimate_simplices(graph, self.top)
+        require(
+            _BYTES_PER_SIMPLEX * count,
+            f"listing some {count:.2g} simplices",
+            "Lower max_edge_length or max_dimension, or ask only for the persistence diagram",
+        )
+        return _expanded(graph, self.top)
+
+    def _graph(self) -> Graph:
+        if isinstance(self.distances, Graph):
+            return self.distances
+        return plain_graph(self.distances.within(self.threshold))
+
+
+def _expanded(graph: Graph, top: int) -> gudhi.SimplexTree:
+    tree = gudhi.SimplexTree()
+    tree.insert_batch(np.arange(graph.n_vertices)[None], graph.births)
+    if graph.n_edges:
+        tree.insert_batch(np.array(graph.edges()), graph.values)
+        tree.expansion(top)
+    return tree
+
+
+def _estimate_simplices(graph: Graph, top: int) -> float:
+    """Count them on ever more random vertices. Return 0 if there are too few to matter."""
+    n, size = graph.n_vertices, 8
+    shuffled = np.random.default_rng(0).permutation(n)
+    while 2 * size <= n:
+        sample = _expanded(graph.restrict(np.sort(shuffled[:size])), top)
+        counts = np.bincount([len(simplex) for simplex, _ in sample.get_simplices()])
+        if counts[2:].sum() >= _ENOUGH_SIMPLICES:
+            return sum(
+                count * (math.comb(n, k) / math.comb(size, k))
+                for k, count in enumerate(counts.tolist())
+                if count >= 100  # a rare find would be scaled up beyond all reason
+            )
+        size += size // 4
+    return 0
+
+
+def _largest_clique(graph: Graph, enough: int) -> int:
+    """The number of its vertices, by branch and bound. The search stops on reaching `enough`."""
+    largest = 1
+
+    @cache
+    def later(vertex: int) -> frozenset[int]:
+        return frozenset(graph.later[graph.start[vertex] : graph.start[vertex + 1]].tolist())
+
+    def grow(size: int, candidates: frozenset[int]) -> None:
+        nonlocal largest
+        largest = max(largest, size)
+        for tried, vertex in enumerate(sorted(candidates)):
+            if largest >= min(enough, size + len(candidates) - tried):
+                return
+            grow(size + 1, candidates & later(vertex))
+
+    degrees = np.diff(graph.start)
+    for vertex in np.argsort(-degrees):
+        if largest >= min(enough, 1 + degrees[vertex]):
+            break
+        grow(1, later(int(vertex)))
+    return largest

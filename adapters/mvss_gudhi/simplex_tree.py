@@ -1,0 +1,200 @@
+"""GUDHI's simplex tree, with every persistence method answered by mvss_tda."""
+
+import math
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Self
+
+import gudhi
+import numpy as np
+
+from mvss_gudhi._extended import Scale, scale_after, scale_before, subdiagrams
+from mvss_gudhi._homology import Diagram, Homology
+from mvss_gudhi._inputs import as_integer, as_number, check_vertices, engine_options
+from mvss_gudhi._lazy import LazyTree
+from mvss_tda.api import CoverChoice
+from mvss_tda.complexes.filtered import as_explicit
+
+__all__ = ["SimplexTree", "persistence"]
+
+
+def persistence(
+    tree: gudhi.SimplexTree,
+    homology_coeff_field: int = 11,
+    min_persistence: float = 0,
+    persistence_dim_max: bool = False,
+    *,
+    cover: CoverChoice = "auto",
+    n_jobs: int | None = -1,
+) -> Diagram:
+    """What `SimplexTree.persistence` gives, for any GUDHI tree. It is not copied or changed."""
+    if not isinstance(tree, gudhi.SimplexTree):
+        raise TypeError(f"tree must be a gudhi.SimplexTree, not {type(tree).__name__}")
+    arguments = homology_coeff_field, min_persistence, persistence_dim_max, cover, n_jobs
+    return _compute(tree, *arguments).diagram()
+
+
+class SimplexTree(LazyTree):
+    """A `gudhi.SimplexTree`. `SimplexTree(tree)` copies an existing one, GUDHI's or ours."""
+
+    _scale: Scale | None = None
+
+    def __init__(self, other: gudhi.SimplexTree | None = None) -> None:
+        super().__init__(other)
+        self._scale = getattr(other, "_scale", None)
+
+    @staticmethod
+    def create_from_array(filtrations: Any, max_filtration: float = math.inf) -> "SimplexTree":
+        """A graph from a square matrix, whose diagonal holds the values of the vertices."""
+        plain = gudhi.SimplexTree.create_from_array(filtrations, max_filtration)
+        return SimplexTree._adopting(plain)
+
+    def insert(self, simplex: Sequence[int], filtration: float = 0.0) -> bool:
+        """Add a simplex and its faces, or lower their values. Return whether it is new."""
+        check_vertices(simplex)
+        return super().insert(simplex, filtration)
+
+    def insert_batch(self, vertex_array: Any, filtrations: Any) -> Self:
+        """Insert each column of `vertex_array` as a simplex."""
+        check_vertices(np.asarray(vertex_array))
+        super().insert_batch(vertex_array, filtrations)
+        return self
+
+    def copy(self) -> "SimplexTree":
+        """The same complex, without the results of `compute_persistence`."""
+        return SimplexTree(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        attributes = {**vars(self), "_pers": None}
+        state = None if attributes.get("_skeleton") else self.__getstate__()
+        return _restored, (type(self), state, attributes)
+
+    __deepcopy__ = None  # GUDHI's lacks an argument; without it `copy` uses `__reduce__`
+
+    def compute_persistence(
+        self,
+        homology_coeff_field: int = 11,
+        min_persistence: float = 0,
+        persistence_dim_max: bool = False,
+        *,
+        cover: CoverChoice = "auto",
+        n_jobs: int | None = -1,
+    ) -> Self:
+        """Compute the persistence of the tree as it is now, for the other methods to read.
+
+        Args:
+            homology_coeff_field: The prime p of the coefficients Z/p.
+            min_persistence: Keep only the bars that are longer. -1 shows those of zero length.
+            persistence_dim_max: Also compute the homology in the dimension of the complex.
+            cover: "auto", a number of patches, or one of `mvss_tda.covers`.
+            n_jobs: The number of workers, as in joblib: -1 is all of them.
+
+        Raises:
+            ValueError: A value is NaN, a face is later than its coface, or p is not prime.
+        """
+        self._pers = None  # a failure must not leave an older result to be read
+        self._pers = _compute(
+            self, homology_coeff_field, min_persistence, persistence_dim_max, cover, n_jobs
+        )
+        return self
+
+    def persistence(
+        self,
+        homology_coeff_field: int = 11,
+        min_persistence: float = 0,
+        persistence_dim_max: bool = False,
+        *,
+        cover: CoverChoice = "auto",
+        n_jobs: int | None = -1,
+    ) -> Diagram:
+        """Run `compute_persistence`, and list its bars as (dimension, (birth, death))."""
+        self.compute_persistence(
+            homology_coeff_field, min_persistence, persistence_dim_max, cover=cover, n_jobs=n_jobs
+        )
+        return self._computed("persistence").diagram()
+
+    def persistence_intervals_in_dimension(self, dimension: int) -> np.ndarray:
+        """The rows (birth, death) of one dimension, by death."""
+        homology = self._computed("persistence_intervals_in_dimension")
+        return homology.intervals(as_integer(dimension, "dimension"))
+
+    def betti_numbers(self) -> list[int]:
+        """The number of classes in each dimension that no simplex ends."""
+        return self._computed("betti_numbers").betti_numbers()
+
+    def persistent_betti_numbers(self, from_value: float, to_value: float) -> list[int]:
+        """The number of classes in each dimension with birth <= from_value and death > to_value."""
+        return self._computed("persistent_betti_numbers").betti_numbers(
+            as_number(from_value, "from_value"), as_number(to_value, "to_value")
+        )
+
+    def persistence_pairs(self) -> list[tuple[list[int], list[int]]]:
+        """The simplices (birth, death) of each bar. The second is [] if the class never dies."""
+        return self._computed("persistence_pairs").pairing.pairs()
+
+    def lower_star_persistence_generators(self) -> tuple[list[np.ndarray], list[np.ndarray]]:
+        """The vertices that give the bars their ends: the finite bars, then the infinite ones."""
+        return self._computed("lower_star_persistence_generators").pairing.lower_star_generators()
+
+    def flag_persistence_generators(
+        self,
+    ) -> tuple[np.ndarray, list[np.ndarray], np.ndarray, list[np.ndarray]]:
+        """The vertices of the edges that give the bars their ends.
+
+        They come as: finite bars of H0, of the higher dimensions, infinite bars of H0, of the rest.
+        """
+        paired, unpaired = self._computed("flag_persistence_generators").pairing.flag_generators()
+        paired, unpaired = paired or [np.empty((0, 3))], unpaired or [np.empty(0)]
+        return paired[0], paired[1:], unpaired[0], unpaired[1:]
+
+    def write_persistence_diagram(self, persistence_file: str | os.PathLike[str]) -> Self:
+        """Write one line "dimension birth death" for each bar, the longest first."""
+        bars = self._computed("write_persistence_diagram").diagram()
+        bars.sort(key=lambda bar: bar[1][0] - bar[1][1] if bar[1][0] < bar[1][1] else 0)
+        lines = (f"{dim} {birth!r} {death!r}\n" for dim, (birth, death) in bars)
+        Path(persistence_file).write_text("".join(lines), encoding="ascii")
+        return self
+
+    def extend_filtration(self) -> None:
+        """Replace the complex by the cone that `extended_persistence` needs."""
+        scale = scale_before(self)
+        super().extend_filtration()
+        self._scale = scale
+
+    def extended_persistence(
+        self,
+        homology_coeff_field: int = 11,
+        min_persistence: float = 0,
+        *,
+        cover: CoverChoice = "auto",
+        n_jobs: int | None = -1,
+    ) -> list[Diagram]:
+        """After `extend_filtration`: the ordinary, relative, extended+ and extended- diagrams."""
+        min_persistence = as_number(min_persistence, "min_persistence")
+        scale = self._scale or scale_after(self)
+        self.compute_persistence(homology_coeff_field, -1, cover=cover, n_jobs=n_jobs)
+        return subdiagrams(self._computed("extended_persistence").pairing, scale, min_persistence)
+
+    def _computed(self, caller: str) -> Homology:
+        if not isinstance(self._pers, Homology):
+            raise RuntimeError(f"compute_persistence() must be called before {caller}()")
+        return self._pers
+
+
+def _compute(
+    tree: gudhi.SimplexTree, field: Any, min_persistence: Any, dim_max: Any, cover: Any, n_jobs: Any
+) -> Homology:
+    options = engine_options(field, cover, n_jobs)
+    min_persistence = as_number(min_persistence, "min_persistence")
+    complex = getattr(tree, "_skeleton", None) or as_explicit(tree)
+    return Homology(complex, tree.dimension() + bool(dim_max), min_persistence, options)
+
+
+def _restored(cls: type[SimplexTree], state: Any, attributes: dict[str, Any]) -> SimplexTree:
+    """Stored pickles call this by name."""
+    tree = cls.__new__(cls)
+    if state is not None:
+        gudhi.SimplexTree.__setstate__(tree, state)
+    tree.__dict__.update(attributes)
+    return tree

@@ -1,0 +1,78 @@
+"""Turns a sample of each `input_type` into distances with the bits that GUDHI would use."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from mvss_gudhi._inputs import from_filled_triangle, from_lower_triangle, refuse_distance
+from mvss_tda.complexes import Cloud, Graph
+from mvss_tda.complexes.distances import Distances, as_distances, as_points
+from mvss_tda.complexes.expansion import plain_graph
+from mvss_tda.complexes.sparse import from_entries
+
+_SUMMED_IN_ORDER = 7  # terms; NumPy adds longer rows in another order than the engine does
+_BLOCK = 1 << 20  # coordinates at a time
+_DENSE = 1 / 4  # of all pairs are edges: a matrix then costs little, and can be cut short
+
+
+def is_single_precision(sample: Any) -> bool:
+    return getattr(sample, "dtype", None) == np.float32
+
+
+def _from_cloud(sample: Any, threshold: float) -> Distances:
+    if threshold < 0:
+        return Graph.edgeless(len(as_points(sample)))
+    cloud = as_distances(sample, "euclidean", threshold)
+    if not isinstance(cloud, Cloud) or threshold == np.inf:
+        return cloud
+    # With a threshold GUDHI measures by `numpy.linalg.norm`, in the sample's own precision.
+    if is_single_precision(sample):
+        return _remeasured(cloud, np.asarray(sample))
+    return _remeasured(cloud, cloud.points) if cloud.points.shape[1] > _SUMMED_IN_ORDER else cloud
+
+
+def _remeasured(cloud: Cloud, points: np.ndarray) -> Distances:
+    graph, n = plain_graph(cloud), len(points)
+    earlier, later = graph.edges()
+    lengths, step = np.empty(graph.n_edges), 1 + _BLOCK // (1 + points.shape[1])
+    for at in range(0, graph.n_edges, step):
+        block = slice(at, at + step)
+        lengths[block] = np.linalg.norm(points[later[block]] - points[earlier[block]], axis=1)
+    if graph.n_edges <= _DENSE * n * n / 2:
+        return replace(graph, values=lengths, points=cloud.points)
+    matrix = np.full((n, n), np.inf)
+    matrix[earlier, later] = matrix[later, earlier] = lengths
+    np.fill_diagonal(matrix, 0)
+    return replace(as_distances(matrix, "precomputed", np.inf), points=cloud.points)
+
+
+def _from_dense(matrix: np.ndarray, threshold: float) -> Distances:
+    if threshold < 0:
+        return Graph.edgeless(len(matrix))
+    return as_distances(matrix, "precomputed", threshold)
+
+
+def _from_sparse(sample: Any, _threshold: float) -> Distances:
+    """GUDHI ignores the threshold here, and the diagonal."""
+    if not hasattr(sample, "tocoo"):
+        raise TypeError(f"expected a SciPy sparse matrix, not {type(sample).__name__}")
+    if sample.ndim != 2 or sample.shape[0] != sample.shape[1]:
+        raise ValueError(f"a distance matrix is square, not of shape {sample.shape}")
+    if sample.dtype.kind not in "biuf":
+        raise TypeError(f"the distance matrix must hold real numbers, not {sample.dtype}")
+    entries = sample.tocoo()
+    edges = entries.row != entries.col
+    rows, columns, values = entries.row[edges], entries.col[edges], entries.data[edges]
+    for k in np.flatnonzero(~(values >= 0))[:1]:
+        raise refuse_distance(rows[k], columns[k], values[k])
+    return from_entries(sample.shape[0], rows, columns, values, np.inf)
+
+
+READERS: dict[str, Callable[[Any, float], Distances]] = {
+    "point cloud": _from_cloud,
+    "full distance matrix": lambda rows, limit: _from_dense(from_filled_triangle(rows), limit),
+    "lower distance matrix": lambda rows, limit: _from_dense(from_lower_triangle(rows), limit),
+    "distance coo_matrix": _from_sparse,
+}

@@ -1,0 +1,78 @@
+"""GUDHI's RipsPersistence transformer."""
+
+import math
+from numbers import Integral
+from typing import Any, Literal
+
+import numpy as np
+
+from mvss_gudhi._homology import diagrams_of
+from mvss_gudhi.sklearn._samples import READERS, is_single_precision
+from mvss_gudhi.sklearn._transformer import PersistenceTransformer
+from mvss_tda.api import CoverChoice
+from mvss_tda.options import Options
+
+__all__ = ["RipsPersistence"]
+
+InputType = Literal[
+    "point cloud", "full distance matrix", "lower distance matrix", "distance coo_matrix"
+]
+
+
+class RipsPersistence(PersistenceTransformer):
+    """The Vietoris-Rips persistence diagrams of a collection of samples.
+
+    Args:
+        homology_dimensions: A list gives a list of diagrams for each sample, an integer just one.
+        threshold: The length of the longest edges, inclusive. Sparse input ignores it.
+        input_type: What each sample is.
+        num_collapses: GUDHI's edge collapses. None is made; the diagrams do not depend on them.
+        homology_coeff_field: The prime p of the coefficients Z/p.
+        n_jobs: The number of workers, as in scikit-learn: None is one, and -1 all of them.
+        cover: "auto", a number of patches, or one of `mvss_tda.covers`.
+    """
+
+    def __init__(
+        self,
+        homology_dimensions: Any = (0, 1),
+        threshold: float = math.inf,
+        input_type: InputType = "point cloud",
+        num_collapses: int | Literal["auto"] = "auto",
+        homology_coeff_field: int = 11,
+        n_jobs: int | None = None,
+        *,
+        cover: CoverChoice = "auto",
+    ) -> None:
+        self.homology_dimensions = homology_dimensions
+        self.threshold = threshold
+        self.input_type = input_type
+        self.num_collapses = num_collapses
+        self.homology_coeff_field = homology_coeff_field
+        self.n_jobs = n_jobs
+        self.cover = cover
+
+    def _check_own_parameters(self) -> None:
+        if self.input_type not in list(READERS):
+            raise ValueError(f"input_type must be one of {list(READERS)}, not {self.input_type!r}")
+        if not isinstance(self.num_collapses, Integral) and self.num_collapses != "auto":
+            raise ValueError(
+                f'num_collapses must be "auto" or an integer, not {self.num_collapses!r}'
+            )
+
+    def _diagrams(self, sample: Any, max_dim: int, options: Options) -> list[np.ndarray]:
+        distances = READERS[self.input_type](sample, float(self.threshold))
+        max_dim = min(max_dim, max(distances.n_vertices - 3, 0))
+        components, *higher = diagrams_of(distances, max_dim, options)
+        dtype = np.float32 if self._stays_single(sample, max_dim) else np.float64
+        diagrams = [components, *(diagram[::-1] for diagram in higher)]  # the latest birth first
+        return [diagram.astype(dtype, copy=False) for diagram in diagrams]
+
+    def _stays_single(self, sample: Any, max_dim: int) -> bool:
+        """Whether GUDHI returns float32. It widens a dense matrix whenever it makes it sparse."""
+        if not is_single_precision(sample) or self.input_type == "lower distance matrix":
+            return False
+        if self.input_type != "full distance matrix":
+            return self.input_type == "distance coo_matrix" or self.threshold < np.inf
+        collapses = max_dim > 1 if self.num_collapses == "auto" else self.num_collapses > 0
+        enclosing_radius = np.asarray(sample).max(axis=1, initial=0).min(initial=np.inf)
+        return not (collapses and max_dim > 0) and self.threshold >= enclosing_radius
