@@ -8,6 +8,7 @@ from scipy import sparse
 
 import mvss_tda as mv
 from mvss_gtda.homology import VietorisRipsPersistence
+from mvss_gudhi import RipsComplex
 from mvss_ripser import ripser
 from tests.adapters.ripser.checks import (
     PROJECTIVE_PLANE,
@@ -99,6 +100,20 @@ def test_the_points_round_each_hole(cover):
     for row in (0, 1):
         rows = np.unique(result.cycle(1, row).simplices)
         assert rows.tolist() == np.flatnonzero(circle == row).tolist()
+
+
+def test_the_simplices_at_the_ends_of_each_bar():
+    """https://github.com/scikit-tda/ripser.py/issues/110"""
+    points = sphere(12, 1, noise=0.2)
+    tree = RipsComplex(points=points).create_simplex_tree(max_dimension=2)
+    bars = [bar for bar in tree.persistence() if bar[1][1] < INF]
+    ends = [
+        (len(birth) - 1, (tree.filtration(birth), tree.filtration(death)))
+        for birth, death in tree.persistence_pairs()
+        if death
+    ]
+    assert sorted(ends) == sorted(bars)
+    assert {dim for dim, _ in ends} == {0, 1}
 
 
 @pytest.mark.parametrize("form", [np.asarray, sparse.coo_array])
