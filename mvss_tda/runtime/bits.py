@@ -30,26 +30,27 @@ def bit_count(_typing: Any, word: Any) -> Any:
     return types.int64(word), emit
 
 
-@intrinsic
-def bits_below(_typing: Any, numbers: Any, _start: Any, _bound: Any) -> Any:
-    """The word whose bit i says that numbers[start + i] < bound. It always reads 64 numbers."""
+def _comparison(count: int) -> Any:
+    @intrinsic
+    def below(_typing: Any, numbers: Any, _start: Any, _bound: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            array = context.make_array(signature.args[0])(context, builder, args[0])
+            lanes, index = ir.VectorType(args[2].type, count), ir.IntType(32)
+            address = builder.bitcast(builder.gep(array.data, [args[1]]), lanes.as_pointer())
+            first = builder.insert_element(ir.Constant(lanes, None), args[2], index(0))
+            bounds = builder.shuffle_vector(first, first, ir.VectorType(index, count)(None))
+            compare = builder.fcmp_ordered if numbers.dtype == types.float64 else builder.icmp_signed
+            flags = compare("<", builder.load(address, align=4, typ=lanes), bounds)
+            return builder.zext(builder.bitcast(flags, ir.IntType(count)), ir.IntType(64))
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        array = context.make_array(signature.args[0])(context, builder, args[0])
-        lanes = ir.VectorType(args[2].type, 64)
-        address = builder.bitcast(builder.gep(array.data, [args[1]]), lanes.as_pointer())
-        first = builder.insert_element(ir.Constant(lanes, None), args[2], ir.IntType(32)(0))
-        bounds = builder.shuffle_vector(
-            first, first, ir.Constant(ir.VectorType(ir.IntType(32), 64), None)
-        )
-        loaded = builder.load(address, align=4, typ=lanes)
-        if numbers.dtype == types.float64:
-            below = builder.fcmp_ordered("<", loaded, bounds)
-        else:
-            below = builder.icmp_signed("<", loaded, bounds)
-        return builder.bitcast(below, ir.IntType(64))
+        return types.uint64(numbers, types.int64, numbers.dtype), emit
 
-    return types.uint64(numbers, types.int64, numbers.dtype), emit
+    return below
+
+
+# bits_below(numbers, start, bound) is the word whose bit i says that numbers[start + i] < bound.
+# It always reads 64 numbers, which the array must hold; the short form reads 32.
+bits_below, short_bits_below = _comparison(64), _comparison(32)
 
 
 @inline

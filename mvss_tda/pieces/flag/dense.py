@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from mvss_tda.complexes import Graph
-from mvss_tda.pieces.flag.trees import CELLS, NODES, Forest, Link, grow_tree
+from mvss_tda.pieces.flag.trees import CELLS, NODES, NONE, Forest, Link, grow_tree
 from mvss_tda.runtime.bits import bit
 from mvss_tda.runtime.jit import SLICE, inline, kernel
 from mvss_tda.runtime.watch import checkpoint, require
@@ -78,7 +78,7 @@ def _match_slice(
             link.outside[0, width], link.words[width] = common, word
             width += common != 0
         link.simplex[0], link.simplex[1] = u, v
-        if forest.tally[NODES] > budget or not grow_tree(link, width, edge, forest):
+        if forest.tally[NODES] > budget or not grow_tree(link, width, NONE, edge, forest):
             return edge
         _insert(link.adjacent, u, v)
     return end

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mvss_tda.runtime.bits import bit, lowest_bit, short_bits_below
 from mvss_tda.runtime.jit import inline
 
 NEVER = np.iinfo(np.int32).max  # the rank of an edge that is not there
@@ -18,11 +19,21 @@ class RankedEdges(NamedTuple):
 
 
 @inline
+def place_between(edges: RankedEdges, u: int, v: int) -> int:
+    """Where the edge from u to a later vertex v is stored, if there is one."""
+    low, size = edges.start[u], edges.start[u + 1] - edges.start[u]
+    enough = 32 if low + size + 32 <= len(edges.later) else 1
+    while size > enough:
+        half = size >> 1
+        low += half * (edges.later[np.uint64(low + half)] <= v)
+        size -= half
+    if enough == 1:
+        return low
+    return low + lowest_bit(~short_bits_below(edges.later, low, v) | bit(size))
+
+
+@inline
 def rank_between(edges: RankedEdges, u: int, v: int) -> int:
     """The rank of the edge from u to a later vertex v, or NEVER."""
-    low, size = edges.start[u], edges.start[u + 1] - edges.start[u]
-    while size > 1:
-        half = size >> 1
-        low += half * (edges.later[low + half] <= v)
-        size -= half
-    return edges.rank[low] if size and edges.later[low] == v else NEVER
+    place = place_between(edges, u, v)
+    return edges.rank[place] if place < edges.start[u + 1] and edges.later[place] == v else NEVER

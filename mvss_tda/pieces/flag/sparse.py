@@ -11,7 +11,7 @@ import numpy as np
 from mvss_tda.algebra.order import grouped
 from mvss_tda.complexes import Graph
 from mvss_tda.pieces.flag.edges import NEVER, RankedEdges, rank_between
-from mvss_tda.pieces.flag.trees import CELLS, NODES, Forest, Link, grow_tree
+from mvss_tda.pieces.flag.trees import CELLS, NODES, NONE, Forest, Link, grow_tree, plant_cone
 from mvss_tda.runtime.bits import bits_below, lowest_bit, without_lowest, words_for
 from mvss_tda.runtime.jit import SLICE, inline, kernel
 from mvss_tda.runtime.watch import checkpoint, require
@@ -77,7 +77,7 @@ def _match_slice(
             v = link.names[j]
             if (degrees[u], u) < (degrees[v], v):
                 link.simplex[0], link.simplex[1] = u, v
-                if not grow_tree(link, _fill_link(star, link, j, words), star.spokes[j], forest):
+                if not _match_edge(star, link, j, words, forest):
                     forest.tally[NODES], forest.tally[CELLS] = nodes, cells
                     return u
         work += size * size * words // 16 + 8 * (forest.tally[NODES] - nodes)
@@ -119,19 +119,51 @@ def _fill_table(edges: RankedEdges, star: _Star, names: np.ndarray, size: int, w
 
 
 @inline
-def _fill_link(star: _Star, link: Link, j: int, words: int) -> int:
-    """Set up the link of the edge to neighbour j, and the adjacency of its members."""
-    rank, width = star.spokes[j], 0
+def _match_edge(star: _Star, link: Link, j: int, words: int, forest: Forest) -> bool:
+    """Match the edge to neighbour j."""
+    edge, width = star.spokes[j], 0
     for word in range(words):
-        common = bits_below(star.spokes, 64 * word, rank)
-        common &= bits_below(star.table, 64 * (j * words + word), rank)
+        common = bits_below(star.spokes, 64 * word, edge) & _neighbours(star, j, word, words, edge)
         link.outside[0, width], link.words[width] = common, word
         width += common != 0
+    hint = NONE
+    if width:
+        hint = _eldest_member(star, link, j, words, width)
+        row, missed = 64 * link.words[hint >> 6] + (hint & 63), np.uint64(0)
+        for k in range(width):
+            missed |= link.outside[0, k] & ~_neighbours(star, row, link.words[k], words, edge)
+        if not missed:
+            return plant_cone(link.names[row], edge, forest)
+        _fill_adjacency(star, link, words, width, edge)
+    return grow_tree(link, width, hint, edge, forest)
+
+
+@inline
+def _eldest_member(star: _Star, link: Link, j: int, words: int, width: int) -> int:
+    """The first to have reached both ends. It is the likeliest apex, and makes flows fall fast."""
+    eldest = np.int64(NEVER) << 32
+    for k in range(width):
+        members = link.outside[0, k]
+        while members:
+            i = np.uint64(64 * link.words[k] + lowest_bit(members))
+            reached = max(star.spokes[i], star.table[np.uint64(64 * words * j) + i])
+            eldest = min(eldest, np.int64(reached) << 32 | 64 * k + lowest_bit(members))
+            members = without_lowest(members)
+    return eldest & 0xFFFF_FFFF
+
+
+@inline
+def _fill_adjacency(star: _Star, link: Link, words: int, width: int, edge: int) -> None:
     for k in range(width):
         members = link.outside[0, k]
         while members:
             row = 64 * link.words[k] + lowest_bit(members)
             members = without_lowest(members)
             for word in range(words):
-                link.adjacent[row, word] = bits_below(star.table, 64 * (row * words + word), rank)
-    return width
+                link.adjacent[row, word] = _neighbours(star, row, word, words, edge)
+
+
+@inline
+def _neighbours(star: _Star, row: int, word: int, words: int, edge: int) -> np.uint64:
+    """One word of the neighbours that a row has before an edge enters."""
+    return bits_below(star.table, 64 * (row * words + word), edge)

@@ -83,8 +83,23 @@ class Link(NamedTuple):
 
 
 @inline
-def grow_tree(link: Link, width: int, edge: int, forest: Forest) -> bool:
-    """Match the link in outside[0, :width]. If the forest is full, undo it and return False."""
+def plant_cone(apex: int, edge: int, forest: Forest) -> bool:
+    """Most links are the star of one vertex, and their tree is a single node."""
+    node = forest.tally[NODES]
+    if node == len(forest.nodes):
+        forest.tally[FULL] = 1 + NODES
+        return False
+    forest.nodes[node, APEX], forest.nodes[node, EXTENT] = apex, 1
+    forest.roots[edge], forest.tally[NODES] = node, node + 1
+    return True
+
+
+@inline
+def grow_tree(link: Link, width: int, hint: int, edge: int, forest: Forest) -> bool:
+    """Match the link in outside[0, :width]. If the forest is full, undo it and return False.
+
+    The hint is a member to try first as the apex, or NONE.
+    """
     root, cells_before = forest.tally[NODES], forest.tally[CELLS]
     node, level = root, 0
     while level >= 0:
@@ -93,7 +108,12 @@ def grow_tree(link: Link, width: int, edge: int, forest: Forest) -> bool:
             forest.tally[CELLS] = cells_before
             return False
         forest.nodes[node, JOINED] = link.simplex[level + 1]
-        forest.nodes[node, APEX] = _take_apex(link, width, level, edge, node - root, forest)
+        apex = hint if node == root and hint != NONE else _first(link.outside[level], width)
+        if apex == NONE:
+            _record_cell(link, level + 1, edge, node - root, forest)
+        else:
+            apex = _take_apex(link, width, level, apex, edge, forest)
+        forest.nodes[node, APEX] = apex
         link.ancestors[level] = node
         node += 1
         while level >= 0 and not _open_child(link, width, level):
@@ -105,12 +125,8 @@ def grow_tree(link: Link, width: int, edge: int, forest: Forest) -> bool:
 
 
 @inline
-def _take_apex(link: Link, width: int, level: int, edge: int, node: int, forest: Forest) -> int:
-    """Move the star of an apex inside and return the apex, or record a cell and return NONE."""
-    apex = _first(link.outside[level], width)
-    if apex == NONE:
-        _record_cell(link, level + 1, edge, node, forest)
-        return NONE
+def _take_apex(link: Link, width: int, level: int, apex: int, edge: int, forest: Forest) -> int:
+    """Move the star of this member, or of a better one, inside. Return that one's vertex."""
     for k in range(width):
         link.inside[level, k] = 0
     levels_left = len(link.simplex) - 3 - level
@@ -124,7 +140,7 @@ def _take_apex(link: Link, width: int, level: int, edge: int, node: int, forest:
             break
         if not attached:
             link.simplex[level + 2] = link.names[_row(link, member)]
-            _record_cell(link, level + 2, edge, node, forest)
+            _record_cell(link, level + 2, edge, NONE, forest)
         _absorb(link, width, level, member)
     return link.names[_row(link, apex)]
 

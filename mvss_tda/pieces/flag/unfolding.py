@@ -4,14 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mvss_tda.algebra.order import grouped
 from mvss_tda.complexes.simplices import compare
-from mvss_tda.pieces.flag.edges import RankedEdges, rank_between
+from mvss_tda.pieces.flag.edges import RankedEdges, place_between
 from mvss_tda.pieces.flag.trees import APEX, EXTENT, JOINED
 from mvss_tda.pieces.piece import DISCARDED, Unfolding, signed_faces
 from mvss_tda.runtime.jit import SLICE, inline, kernel
 from mvss_tda.runtime.watch import checkpoint, enlarged, require
 
 _VACANT = -1
+# Fields of the tally: simplices reached, those whose partner has been followed, and seeds used.
+_FOUND, _FOLLOWED, _SOWN = 0, 1, 2
 
 
 class Matching(NamedTuple):
@@ -28,49 +31,57 @@ class _Reached(NamedTuple):
     simplices: np.ndarray
     apexes: np.ndarray
     levels: np.ndarray
-    slots: np.ndarray  # a hash table of their numbers
-    tally: np.ndarray  # [how many there are]
+    slots: np.ndarray  # their numbers: for edges as the graph stores them, and else hashed
+    tally: np.ndarray
+
+
+class _Seeds(NamedTuple):
+    """Where the search starts: the faces of some cells, and some simplices themselves."""
+
+    simplices: np.ndarray  # first those asked for, padded to the length of the cells that follow
+    n_asked: int
+    order: np.ndarray
 
 
 def unfold(
     matching: Matching, n_cells: int, cells_above: np.ndarray, asked: np.ndarray, prime: int
 ) -> Unfolding:
-    """Search breadth first from the asked simplices and the faces of the cells above them."""
-    size, n_above = asked.shape[1], len(cells_above)
-    room = 1 << (4 * n_above + len(asked) + 256).bit_length()
-    require(room * (36 + 12 * size), "following the flows")
+    size, n_seeds = asked.shape[1], len(asked) + len(cells_above)
+    room = 1 << (4 * n_seeds + 1024 + size).bit_length()
+    require(room * (24 + 8 * size), "following the flows")
     reached = _Reached(
         np.empty((room, size), np.int32),
         np.empty(room, np.int32),
         np.empty(room, np.int64),
-        np.full(2 * room, _VACANT, np.int32),
-        np.zeros(1, np.int64),
+        np.full(len(matching.roots) if size == 2 else 2 * room, _VACANT, np.int32),
+        np.zeros(3, np.int64),
     )
-    # The queue: each asked simplex, then the faces of each cell, then those of each partner.
-    rows = np.empty(len(asked) + (n_above + room) * (size + 1), np.int32)
-    scratch, done = np.empty((2, size + 1), np.int32), 0
-    while True:
-        done = _search_slice(matching, n_cells, asked, cells_above, reached, scratch, rows, done)
-        count = reached.tally[0]
-        if done == len(asked) + (n_above + count) * (size + 1):
-            break
+    simplices = np.empty((n_seeds, size + 1), np.int32)
+    simplices[: len(asked), :size], simplices[len(asked) :] = asked, cells_above
+    # Close vertex numbers are close in space, so this order keeps the search in cache.
+    seeds = _Seeds(simplices, len(asked), grouped(simplices[:, 0], 0)[1])
+    faces = np.empty((n_seeds + room, size + 1), np.int32)  # of each seed, then of each partner
+    while not _search_slice(matching, n_cells, seeds, reached, np.empty_like(faces[:2]), faces):
         checkpoint()
-        if count == len(reached.apexes):
+        if reached.tally[_FOUND] + size + 1 > len(reached.apexes):
+            faces = np.concatenate([faces, np.empty_like(faces[n_seeds:])])
             reached = _with_room(reached)
-            rows = np.concatenate([rows, np.empty(count * (size + 1), np.int32)])
 
+    count = reached.tally[_FOUND]
     partners, positions = np.empty((count, size + 1), np.int32), np.empty(count, np.int32)
     _list_partners(reached, partners, positions)
-    faces = rows[len(asked) : done].reshape(-1, size + 1)
-    matrices = signed_faces(faces, n_above, positions, prime)
-    return Unfolding(*matrices, rows[: len(asked)], partners, positions, reached.levels[:count])
+    matrices = signed_faces(faces[len(asked) : n_seeds + count], len(cells_above), positions, prime)
+    rows = faces[: len(asked), size].copy()
+    return Unfolding(*matrices, rows, partners, positions, reached.levels[:count])
 
 
 def _with_room(reached: _Reached) -> _Reached:
-    count, beside = reached.tally[0], 8 * reached.simplices.nbytes + 8 * reached.levels.nbytes
+    count, beside = reached.tally[_FOUND], 8 * reached.simplices.nbytes + 8 * reached.levels.nbytes
     simplices, apexes, levels = (
         enlarged(array, count, "following the flows", beside) for array in reached[:3]
     )
+    if simplices.shape[1] == 2:
+        return _Reached(simplices, apexes, levels, reached.slots, reached.tally)
     slots = np.full(2 * len(reached.slots), _VACANT, np.int32)
     larger = _Reached(simplices, apexes, levels, slots, reached.tally)
     _rehash(larger)
@@ -81,50 +92,40 @@ def _with_room(reached: _Reached) -> _Reached:
 def _search_slice(
     matching: Matching,
     n_cells: int,
-    asked: np.ndarray,
-    cells_above: np.ndarray,
+    seeds: _Seeds,
     reached: _Reached,
     scratch: np.ndarray,
-    rows: np.ndarray,
-    begin: int,
-) -> int:
-    size = asked.shape[1]
-    coface, face = scratch[0], scratch[1, :size]
-    number, omitted = divmod(max(begin - len(asked), 0), size + 1)
-    own = _load_coface(cells_above, reached, number, coface)
-    for item in range(begin, begin + SLICE // (size * size)):
-        if reached.tally[0] == len(reached.apexes):
-            return item
-        if item < len(asked):
-            _copy_without(asked[item], size, face)
-        elif number == len(cells_above) + reached.tally[0]:
-            return item
+    faces: np.ndarray,
+) -> bool:
+    """Find the rows of the faces of each new partner, and else of the next seed. True: all done."""
+    size, tally = reached.simplices.shape[1], reached.tally
+    face = scratch[1, :size]
+    for _ in range(1 + SLICE // (size + 1) ** 3):
+        if tally[_FOUND] + size + 1 > len(reached.apexes):
+            break
+        if tally[_FOLLOWED] < tally[_FOUND]:
+            line, coface = len(seeds.order) + tally[_FOLLOWED], scratch[0]
+            own = _join_apex(reached, tally[_FOLLOWED], coface)
+            tally[_FOLLOWED] += 1
+        elif tally[_SOWN] < len(seeds.order):
+            line, own = seeds.order[tally[_SOWN]], -1
+            coface = seeds.simplices[line]
+            tally[_SOWN] += 1
         else:
-            if omitted == 0:
-                own = _load_coface(cells_above, reached, number, coface)
-            _copy_without(coface, omitted, face)
-            is_own = omitted == own
-            number, omitted = (number + 1, 0) if omitted == size else (number, omitted + 1)
-            if is_own:
-                rows[item] = DISCARDED
-                continue
-        rows[item] = _row_of(matching, n_cells, reached, face)
-    return begin + SLICE // (size * size)
-
-
-@inline
-def _load_coface(cells: np.ndarray, reached: _Reached, number: int, coface: np.ndarray) -> int:
-    """Copy out a cell, or else a partner. Return the position of a partner's apex, or -1."""
-    if number < len(cells):
-        _copy_without(cells[number], len(coface), coface)
-    elif number < len(cells) + reached.tally[0]:
-        return _join_apex(reached, number - len(cells), coface)
-    return -1
+            return True
+        for omitted in range(size if line < seeds.n_asked else 0, size + 1):
+            if omitted != own:
+                _copy_without(coface, omitted, face)
+                faces[line, omitted] = _row_of(matching, n_cells, reached, face)
+    return False
 
 
 @inline
 def _row_of(matching: Matching, n_cells: int, reached: _Reached, simplex: np.ndarray) -> int:
-    slot = _slot_of(reached, simplex)
+    if len(simplex) == 2:
+        slot = place_between(matching.edges, simplex[0], simplex[1])
+    else:
+        slot = _slot_of(reached, simplex)
     if reached.slots[slot] == _VACANT:
         edge, node = locate(matching, simplex)
         apex = matching.nodes[node, APEX]
@@ -132,8 +133,8 @@ def _row_of(matching: Matching, n_cells: int, reached: _Reached, simplex: np.nda
             return ~apex
         if _holds(simplex, apex):
             return DISCARDED
-        number = reached.slots[slot] = reached.tally[0]
-        reached.tally[0] += 1
+        number = reached.slots[slot] = reached.tally[_FOUND]
+        reached.tally[_FOUND] += 1
         _copy_without(simplex, len(simplex), reached.simplices[number])
         reached.apexes[number] = apex
         reached.levels[number] = edge << 32 | node - matching.roots[edge]
@@ -146,7 +147,7 @@ def locate(matching: Matching, simplex: np.ndarray) -> tuple[int, int]:
     edge = -1
     for j in range(1, len(simplex)):
         for i in range(j):
-            edge = max(edge, rank_between(matching.edges, simplex[i], simplex[j]))
+            edge = max(edge, matching.edges.rank[place_between(matching.edges, simplex[i], simplex[j])])
     nodes, node = matching.nodes, np.int64(matching.roots[edge])
     for _ in range(len(simplex) - 2):
         # The simplex belongs to the child of its outsider that joined last.
@@ -177,7 +178,7 @@ def _slot_of(reached: _Reached, simplex: np.ndarray) -> int:
 
 @kernel
 def _rehash(reached: _Reached) -> None:
-    for number in range(reached.tally[0]):
+    for number in range(reached.tally[_FOUND]):
         reached.slots[_slot_of(reached, reached.simplices[number])] = number
 
 
