@@ -33,7 +33,7 @@ def rips(
     Args:
         X: A point cloud of shape (points, coordinates), or what `read` returns. With
             metric="precomputed", a square, condensed or SciPy sparse matrix: its diagonal gives
-            the births of the vertices, a stored zero is an edge, and a missing entry or inf is none.
+            the vertices' births, a stored zero is an edge, and a missing entry or inf is none.
         max_dim: The highest dimension of homology.
         threshold: The length of the longest edges, inclusive.
         metric: A name that `scipy.spatial.distance` knows, a function of two points, or
@@ -84,7 +84,13 @@ def persistence(
     with start_run(options) as run:
         with run.phase("input"):
             explicit = as_explicit(complex)
-        return run.compute(explicit, max(explicit.dimension, 0) if max_dim is None else max_dim)
+        if max_dim is not None:
+            return run.compute(explicit, max_dim)
+        # Pages have terms above the dimension of the complex, so by default they go one further.
+        dimension = max(explicit.dimension, 0)
+        result = run.compute(explicit, dimension + options.pages)
+        del result.diagrams[dimension + 1 :]
+        return result
 
 
 def _unwrapped(X: Any, metric: Metric) -> tuple[Any, Metric]:

@@ -6,18 +6,18 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from mvss_tda.complexes import Complex, Explicit
+from mvss_tda.complexes import Cloud, Complex, Explicit
 from mvss_tda.covers.nerve import find_nerve
 from mvss_tda.options import Options
 from mvss_tda.planning import Layout, layouts
 from mvss_tda.result import Persistence, Report
 from mvss_tda.runtime.progress import Progress
-from mvss_tda.runtime.watch import Watch
+from mvss_tda.runtime.watch import Watch, holding
 from mvss_tda.spectral.bars import as_diagram
 from mvss_tda.spectral.cycles import Cycles
-from mvss_tda.spectral.glued import glue, glued_bars
+from mvss_tda.spectral.glued import GluedComplex, glue, glued_bars
 from mvss_tda.spectral.sweep import Sweep
-from mvss_tda.spectral.task import Plan
+from mvss_tda.spectral.task import PieceTooLarge, Plan
 
 
 class Run:
@@ -36,24 +36,25 @@ class Run:
             self.seconds[name] += time.perf_counter() - began
 
     def compute(self, complex: Complex, max_dim: int) -> Persistence:
-        """If the memory of a layout runs out after all, fall back on a thriftier one."""
+        # A cloud is the user's own array. Any other complex was made here, out of the limit.
+        with holding(0 if isinstance(complex, Cloud) else complex.nbytes):
+            return self._compute_in_memory(complex, max_dim)
+
+    def _compute_in_memory(self, complex: Complex, max_dim: int) -> Persistence:
         reached = max_dim if self.options.pages else min(max_dim, _highest_dimension(complex))
-        choices = layouts(complex, reached + 1, self.options)
-        with self.phase("cover"):
-            layout = next(choices)
+        choices, cause = layouts(complex, reached + 1, self.options), ""
         while True:
+            with self.phase("cover"):
+                layout = next(choices, None)
+            if layout is None:
+                raise MemoryError(cause)
             try:
                 result = self._compute_on(layout, reached)
-                break
-            except MemoryError as error:
-                error.__traceback__ = error.__context__ = None  # lets go of the failed attempt
-                with self.phase("cover"):
-                    thriftier = next(choices, None)
-                if thriftier is None:
-                    raise
-                layout = thriftier
-        result.diagrams += [np.empty((0, 2)) for _ in range(max_dim - reached)]
-        return result
+            except PieceTooLarge as error:
+                cause = str(error)
+            else:
+                result.diagrams += [np.empty((0, 2)) for _ in range(max_dim - reached)]
+                return result
 
     def _compute_on(self, layout: Layout, max_dim: int) -> Persistence:
         options = self.options
@@ -75,28 +76,28 @@ class Run:
 
     def _glue(self, sweep: Sweep, workers: int) -> Persistence:
         max_dim, prime = sweep.plan.max_dim, sweep.plan.prime
-        fragments = [sweep.fragments.pop(piece) for piece in range(len(sweep.nerve))]
-        report = self._report(sweep, sum(fragment.n_cells for fragment in fragments), workers)
-        parts = [fragment.bars for fragment in fragments if fragment.bars]
-        pages = cycles = None
-        if report.serial_cells or sweep.plan.whole:
-            glued = glue(sweep.nerve, fragments, max_dim, prime)
-            del fragments
+        report = self._report(sweep, workers)
+        parts = [fragment.bars for fragment in sweep.fragments.values() if fragment.bars]
+        degrees, pages, cycles = glue(sweep.nerve, sweep.fragments, max_dim), None, None
+        if sweep.plan.whole:
+            glued = GluedComplex(sweep.nerve, list(degrees), prime)
             if self.options.pages:
                 from mvss_tda.spectral.pages import Pages
 
                 pages = Pages(glued)
             cycles = Cycles(sweep, glued) if self.options.cycles else None
-            parts.append(cycles.diagrams if cycles else glued_bars(glued))
+            parts.append(cycles.diagrams if cycles else glued_bars(glued.degrees, prime))
+        elif report.serial_cells:
+            parts.append(glued_bars(degrees, prime))
         diagrams = [as_diagram([bars[dim] for bars in parts]) for dim in range(max_dim + 1)]
         return Persistence(diagrams, prime, report, pages, cycles)
 
-    def _report(self, sweep: Sweep, serial_cells: int, workers: int) -> Report:
+    def _report(self, sweep: Sweep, workers: int) -> Report:
         return Report(
             patches=len(sweep.patchwork.patches),
             pieces=len(sweep.nerve),
             glued_cells=sweep.n_cells,
-            serial_cells=serial_cells,
+            serial_cells=sum(fragment.n_cells for fragment in sweep.fragments.values()),
             overlap=sweep.patchwork.overlap,
             messages=sweep.messages,
             message_bytes=sweep.message_bytes,

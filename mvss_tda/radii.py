@@ -5,10 +5,12 @@ import numpy as np
 from mvss_tda.complexes import Cloud, Graph
 from mvss_tda.complexes.distances import Distances
 from mvss_tda.complexes.horizon import Horizon
+from mvss_tda.complexes.matrix import Matrix
 from mvss_tda.covers import Patches
 from mvss_tda.engine import Run
 from mvss_tda.result import Persistence
 from mvss_tda.runtime.watch import SHRINK, require_of_machine
+from mvss_tda.runtime.workers import local_cores
 
 _DENSE = 1 / 20  # of all pairs are edges: from here on a scan of all pairs costs little
 _FEW_POINTS = 128
@@ -21,7 +23,7 @@ def rips_persistence(run: Run, distances: Distances, max_dim: int) -> Persistenc
     # Pages and the user's own patches speak of the whole complex, so it must not be cut short.
     uncut = run.options.pages or isinstance(run.options.cover, Patches)
     with run.phase("cover"):
-        radii = [distances.threshold] if uncut else _radii_to_try(distances, max_dim)
+        radii = [distances.threshold] if uncut else _radii_to_try(run, distances, max_dim)
     for radius in radii:
         with run.phase("input"):
             complex = distances.within(radius)
@@ -31,9 +33,8 @@ def rips_persistence(run: Run, distances: Distances, max_dim: int) -> Persistenc
     return result
 
 
-def _radii_to_try(distances: Distances, max_dim: int) -> list[float]:
+def _radii_to_try(run: Run, distances: Cloud | Matrix, max_dim: int) -> list[float]:
     """At any of these radii, a result with no loop left alive is final. So is the last one's."""
-    assert not isinstance(distances, Graph)
     n, threshold = distances.n_vertices, distances.threshold
     pairs = n * (n - 1) // 2
     if isinstance(distances, Cloud):
@@ -43,7 +44,7 @@ def _radii_to_try(distances: Distances, max_dim: int) -> list[float]:
         require_of_machine(12 * distances.n_edges, what, SHRINK)
     if n < 3:
         return [threshold]
-    horizon = Horizon(distances)
+    horizon = Horizon(distances, min(run.options.workers, local_cores()))
     if max_dim > 1 or n < _FEW_POINTS:
         return [min(horizon.scan()[0], threshold)]
 

@@ -23,7 +23,7 @@ class Report:
     overlap: float  # the number of patches that hold a vertex, on average
     messages: int  # one from each intersection to each of its faces in the nerve
     message_bytes: int  # in all
-    spilled_bytes: int  # of messages that waited on disk
+    spilled_bytes: int  # that waited on disk, under a memory limit
     task_bytes: int  # of the largest task, with its messages
     workers: int
     seconds: dict[str, float]  # for "input", "cover", "sweep" and "glue"

@@ -54,10 +54,18 @@ def ranges(first: np.ndarray, sizes: np.ndarray) -> np.ndarray:
 def grouped(keys: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Return (start, order): order[start[k] : start[k + 1]] are the places of key k, ascending."""
     keys = np.require(keys, np.int32, ["C", "W"])
-    start = starts(np.bincount(keys, minlength=count))
+    start = np.zeros(count + 1, np.int64)
+    _count(keys, start[1:])
+    start.cumsum(out=start)
     order = np.empty(len(keys), np.int32 if len(keys) < 1 << 31 else np.int64)
     _deal(keys, start[:-1].copy(), order)
     return start, order
+
+
+@kernel
+def _count(keys: np.ndarray, counts: np.ndarray) -> None:
+    for key in keys:
+        counts[key] += 1
 
 
 @kernel

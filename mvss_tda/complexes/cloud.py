@@ -49,9 +49,11 @@ class Cloud:
     def within(self, radius: float) -> "Cloud":
         return self if radius >= self.threshold else replace(self, threshold=radius)
 
-    def graph(self) -> tuple[Graph, np.ndarray]:
+    def graph(self, threads: int = 1) -> tuple[Graph, np.ndarray]:
         """Return (graph, order): vertex i of the graph is the point order[i]."""
-        return neighbour_graph(frozen(self.points, np.float64), self.metric, self.threshold)
+        return neighbour_graph(
+            frozen(self.points, np.float64), self.metric, self.threshold, threads
+        )
 
     def edges(self) -> tuple[np.ndarray, np.ndarray]:
         graph, order = self.graph()

@@ -3,7 +3,6 @@
 import math
 import sys
 import warnings
-from collections.abc import Callable
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -11,17 +10,15 @@ from typing import Any
 import numpy as np
 
 from mvss_tda.complexes.cloud import Cloud
+from mvss_tda.complexes.foreign import Metric, measure_all, measure_within
 from mvss_tda.complexes.graph import Graph
 from mvss_tda.complexes.matrix import Matrix, from_condensed, from_square
 from mvss_tda.complexes.metrics import NATIVE, SQEUCLIDEAN
 from mvss_tda.complexes.sparse import from_entries
 from mvss_tda.runtime.jit import frozen
-from mvss_tda.runtime.watch import checkpoint, require
+from mvss_tda.runtime.watch import require
 
-Metric = str | Callable[[np.ndarray, np.ndarray], float]
 Distances = Cloud | Matrix | Graph
-
-_BLOCK = 1 << 18  # distances at a time, when a thresholded cloud goes through SciPy
 
 
 def as_distances(given: Any, metric: Metric, threshold: float) -> Distances:
@@ -47,6 +44,8 @@ def as_points(given: Any) -> np.ndarray:
             f"a point cloud has shape (points, coordinates), not {array.shape}. For points on a "
             'line use reshape(-1, 1); for a condensed matrix pass metric="precomputed"'
         )
+    if array.dtype != np.float64 or not array.flags.c_contiguous:
+        require(8 * array.size, "a float64 copy of the points", "Pass a C-ordered float64 array")
     points = frozen(array, np.float64)
     if points.size and not (np.isfinite(points.min()) and np.isfinite(points.max())):
         i, j = np.argwhere(~np.isfinite(points))[0]
@@ -89,7 +88,7 @@ def _from_matrix(given: Any, threshold: float) -> Matrix | Graph:
         raise ValueError(f"a distance matrix is square or condensed, not of shape {matrix.shape}")
     if not _is_sparse(matrix):
         return from_square(matrix, threshold)
-    entries = matrix.tocoo()
+    entries = matrix.tocoo(copy=False)
     values = _as_real(entries.data, "the distance matrix")
     return from_entries(matrix.shape[0], entries.row, entries.col, values, threshold)
 
@@ -99,15 +98,14 @@ def _from_points(points: np.ndarray, metric: Metric, threshold: float) -> Distan
     if n == dims > 2 and not points.diagonal().any() and np.allclose(points, points.T):
         hint = 'the point cloud looks like a distance matrix; if it is, pass metric="precomputed"'
         warnings.warn(hint, stacklevel=4)
-    if isinstance(metric, str) and metric.lower() in NATIVE and threshold >= 0:
-        _check_range(points, NATIVE[metric.lower()] <= SQEUCLIDEAN)
-        return Cloud(points, NATIVE[metric.lower()], threshold)
-    if threshold == np.inf and n > 1:
-        from scipy.spatial.distance import pdist
-
-        require(12 * n * n, f"the distance matrix of {n:,} points")
-        return replace(from_condensed(pdist(points, metric), threshold), points=points)
-    return replace(_by_blocks(points, metric, threshold), points=points)
+    if not (isinstance(metric, str) and metric.lower() in NATIVE):
+        if threshold == np.inf:
+            return measure_all(points, metric)
+        return measure_within(points, metric, threshold)
+    if threshold < 0:  # not even the vertices are born
+        return replace(Graph.edgeless(n), births=np.full(n, np.inf), points=points)
+    _check_range(points, NATIVE[metric.lower()] <= SQEUCLIDEAN)
+    return Cloud(points, NATIVE[metric.lower()], threshold)
 
 
 def _check_range(points: np.ndarray, squared: bool) -> None:
@@ -122,39 +120,3 @@ def _check_range(points: np.ndarray, squared: bool) -> None:
             f"the point cloud spans {extent:.3g}, so its distances overflow or underflow "
             "float64; rescale it"
         )
-
-
-def _by_blocks(points: np.ndarray, metric: Metric, threshold: float) -> Graph:
-    from scipy.spatial.distance import cdist
-
-    n = len(points)
-    fitted = _fitted_parameters(points, metric) if n > 1 else {}
-    if isinstance(metric, str) and metric.lower() in NATIVE:
-        metric = next(name for name in NATIVE if NATIVE[name] == NATIVE[str(metric).lower()])
-    rows, columns, values = [np.empty(0, int)], [np.empty(0, int)], [np.empty(0)]
-    # A Python function is slow, so it gets one row at a time and sees no pair twice.
-    step = 1 if callable(metric) else 1 + _BLOCK // (n + 1)
-    count = 0
-    for first in range(0, n - 1, step):
-        checkpoint()
-        block = cdist(points[first : first + step], points[first + 1 :], metric, **fitted)
-        i, j = np.nonzero(np.triu(~(block > max(threshold, 0))))  # NaN stays, to be named
-        rows.append(i + first)
-        columns.append(j + first + 1)
-        values.append(block[i, j])
-        require(96 * (count := count + len(i)), "listing the edges")
-    return from_entries(
-        n, np.concatenate(rows), np.concatenate(columns), np.concatenate(values), threshold
-    )
-
-
-def _fitted_parameters(points: np.ndarray, metric: Metric) -> dict[str, np.ndarray]:
-    """SciPy fits two metrics to the points that it sees; a block must use the whole cloud's fit."""
-    name = metric.lower() if isinstance(metric, str) else getattr(metric, "__name__", "")
-    if name in ("seuclidean", "se", "s"):
-        return {"V": np.var(points, axis=0, ddof=1)}
-    if name in ("mahalanobis", "mahal", "mah"):
-        if len(points) <= points.shape[1]:
-            raise ValueError("the mahalanobis metric needs more points than coordinates")
-        return {"VI": np.linalg.inv(np.atleast_2d(np.cov(points.T))).T.copy()}
-    return {}

@@ -39,7 +39,8 @@ class Explicit:
 
     @property
     def nbytes(self) -> int:
-        return sum(array.nbytes for array in (*self.layers, *self.values, self.labels))
+        facets = self.__dict__.get("facets", ())  # only once they have been found
+        return sum(array.nbytes for array in (*self.layers, *self.values, *facets, self.labels))
 
     def layer(self, dim: int) -> np.ndarray:
         """The simplices of any dimension, also one above the complex's own."""

@@ -17,7 +17,9 @@ from mvss_tda.complexes.metrics import (
 from mvss_tda.runtime.bits import bit_count, bits_below, lowest_bit, without_lowest
 from mvss_tda.runtime.jit import SLICE, frozen, inline, kernel
 from mvss_tda.runtime.watch import checkpoint
+from mvss_tda.runtime.workers import in_ranges
 
+_POINTS_PER_THREAD = 600
 _NONE = frozen(np.empty((0, 0)), np.float64)
 
 
@@ -33,21 +35,24 @@ class _Space(NamedTuple):
 
 
 class Horizon:
-    def __init__(self, distances: Cloud | Matrix) -> None:
-        self.n = n = distances.n_vertices
-        scratch = np.full(n + 64, np.inf), np.empty(n + 1, np.int32)
+    def __init__(self, distances: Cloud | Matrix, threads: int = 1) -> None:
+        self.n = distances.n_vertices
+        self.threads = min(threads, 1 + self.n // _POINTS_PER_THREAD)
         if isinstance(distances, Matrix):
-            self.space = _Space(distances.lengths, _NONE, _NONE, SQEUCLIDEAN, *scratch)
+            self._source = distances.lengths, _NONE, _NONE, SQEUCLIDEAN
         else:
-            axes = frozen(distances.points.T, np.float64)
-            self.space = _Space(_NONE, distances.points, axes, distances.metric, *scratch)
+            points = frozen(distances.points, np.float64)
+            self._source = _NONE, points, frozen(points.T, np.float64), distances.metric
+
+    def _space(self) -> _Space:
+        return _Space(*self._source, np.full(self.n + 64, np.inf), np.empty(self.n + 1, np.int32))
 
     def sample(self) -> np.ndarray:
         """The sorted lengths of some pairs, enough to find the radius for a number of edges."""
         pairs = np.random.default_rng(0).integers(self.n, size=(max(8 * self.n, 1024), 2))
         pairs = pairs[pairs[:, 0] != pairs[:, 1]]
         lengths = np.empty(len(pairs))
-        _measure(self.space, pairs, lengths)
+        _measure(self._space(), pairs, lengths)
         return np.sort(lengths)
 
     def scan(self, since: float = np.inf, threshold: float = np.inf) -> tuple[float, float]:
@@ -57,12 +62,21 @@ class Horizon:
         Past the last birth, up to the threshold, every edge enters with a common neighbour, so
         no component dies and no loop is born. It is only sought above `since`.
         """
-        euclidean = self.space.metric == EUCLIDEAN
-        bounds = np.array([np.inf, since * since if euclidean else since])
-        beyond, done = total_above(self.space.metric, threshold), 0
-        while (done := _scan_slice(self.space, bounds, beyond, done)) < self.n:
-            checkpoint()
-        enclosing, last_birth = np.sqrt(bounds) if euclidean else bounds
+        metric = self._source[-1]
+        # Each range starts from the bounds found so far, but the answer is read from all ranges.
+        bounds = np.array([np.inf, since * since if metric == EUCLIDEAN else since])
+        beyond = total_above(metric, threshold)
+
+        def scan_range(begin: int, end: int) -> np.ndarray:
+            space, own = self._space(), bounds.copy()
+            while (begin := _scan_slice(space, own, beyond, begin, end)) < end:
+                checkpoint()
+            bounds[:] = min(bounds[0], own[0]), max(bounds[1], own[1])
+            return own
+
+        found = np.array(in_ranges(scan_range, self.n, self.threads))
+        totals = found[:, 0].min(), found[:, 1].max()
+        enclosing, last_birth = np.sqrt(totals) if metric == EUCLIDEAN else totals
         return float(enclosing), float(last_birth)
 
 
@@ -73,9 +87,9 @@ def _measure(space: _Space, pairs: np.ndarray, lengths: np.ndarray) -> None:
 
 
 @kernel
-def _scan_slice(space: _Space, bounds: np.ndarray, beyond: float, begin: int) -> int:
+def _scan_slice(space: _Space, bounds: np.ndarray, beyond: float, begin: int, end: int) -> int:
     n, row = len(space.suspects) - 1, space.row
-    end = min(n, begin + 1 + 4 * SLICE // (n * (1 + len(space.axes))))
+    end = min(end, begin + 1 + 4 * SLICE // (n * (1 + len(space.axes))))
     for u in range(begin, end):
         if len(space.matrix):
             for v in range(n):

@@ -72,6 +72,11 @@ def from_condensed(given: np.ndarray, threshold: float) -> Matrix:
     for u in range(n):
         square[u, u + 1 :] = given[at : at + n - u - 1]
         at += n - u - 1
+    return from_upper(square, threshold)
+
+
+def from_upper(square: np.ndarray, threshold: float) -> Matrix:
+    """From a scratch array of which only the upper triangle is filled."""
     return from_square(_mirrored(square), threshold)
 
 

@@ -4,14 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mvss_tda.algebra.order import starts
 from mvss_tda.complexes.graph import Graph
 from mvss_tda.complexes.kdtree import fill_boxes, kd_order
 from mvss_tda.complexes.metrics import fill_totals, length, total_above, total_to_box
 from mvss_tda.runtime.bits import bits_below, lowest_bit, without_lowest
 from mvss_tda.runtime.jit import SLICE, inline, kernel
-from mvss_tda.runtime.watch import checkpoint, enlarged
+from mvss_tda.runtime.watch import checkpoint, enlarged, require
+from mvss_tda.runtime.workers import in_ranges
 
 LEAF = 16
+_POINTS_PER_THREAD = 1500
 
 
 class _Search(NamedTuple):
@@ -25,8 +28,34 @@ class _Search(NamedTuple):
     totals: np.ndarray
 
 
-def neighbour_graph(points: np.ndarray, metric: int, radius: float) -> tuple[Graph, np.ndarray]:
+def neighbour_graph(
+    points: np.ndarray, metric: int, radius: float, threads: int
+) -> tuple[Graph, np.ndarray]:
     """Return (graph, order): vertex i of the graph is the point order[i]."""
+    n, dims = points.shape
+    require(n * (60 + 16 * (1 + threads) * dims), f"the neighbour search among {n:,} points")
+    order, boxes = _build_tree(points)
+    fixed = points.take(order, axis=0), boxes, metric, radius, total_above(metric, radius)
+    degrees = np.empty(n, np.int64)
+
+    def search_range(begin: int, end: int) -> tuple[np.ndarray, np.ndarray]:
+        search = _Search(*fixed, np.empty(n, np.int32), np.empty((dims, n + 8)), np.empty(n + 64))
+        room, count, peers = n + 2 * LEAF * (end - begin), 0, n // max(end - begin, 1)
+        later, values = np.empty(room, np.int32), np.empty(room)
+        while begin < end:
+            checkpoint()
+            if count + n > len(later):
+                values = enlarged(values, count, "listing the edges", 12 * peers * count)
+                later = enlarged(later, count, "listing the edges")
+            begin, count = _search_slice(search, begin, end, degrees, later, values, count)
+        return later[:count], values[:count]
+
+    found = in_ranges(search_range, n, min(threads, 1 + n // _POINTS_PER_THREAD))
+    later, values = found[0] if len(found) == 1 else map(np.concatenate, zip(*found, strict=True))
+    return Graph(np.zeros(n), starts(degrees), later, values), order
+
+
+def _build_tree(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     n, dims = points.shape
     cuts = np.minimum(np.arange(0, n + LEAF, LEAF), n)
     order = kd_order(points, cuts, halves=False)
@@ -35,25 +64,7 @@ def neighbour_graph(points: np.ndarray, metric: int, radius: float) -> tuple[Gra
     boxes[:, 0], boxes[:, 1] = np.inf, -np.inf
     fill_boxes(points, order, cuts, boxes[leaves:])
     _join_boxes(boxes)
-    search = _Search(
-        points.take(order, axis=0),
-        boxes,
-        metric,
-        radius,
-        total_above(metric, radius),
-        np.empty(n, np.int32),
-        np.empty((dims, n + 8)),
-        np.empty(n + 64),
-    )
-    start = np.zeros(n + 1, np.int64)
-    later, values = np.empty(2 * LEAF * n, np.int32), np.empty(2 * LEAF * n)
-    done = 0
-    while (done := _search_slice(search, start, later, values, done)) < n:
-        checkpoint()
-        if start[done] + n > len(later):
-            values = enlarged(values, start[done], "listing the edges", 3 * later.nbytes)
-            later = enlarged(later, start[done], "listing the edges")
-    return Graph(np.zeros(n), start, later[: start[n]], values[: start[n]]), order
+    return order, boxes
 
 
 @kernel
@@ -66,19 +77,27 @@ def _join_boxes(boxes: np.ndarray) -> None:
 
 @kernel
 def _search_slice(
-    search: _Search, start: np.ndarray, later: np.ndarray, values: np.ndarray, begin: int
-) -> int:
+    search: _Search,
+    begin: int,
+    end: int,
+    degrees: np.ndarray,
+    later: np.ndarray,
+    values: np.ndarray,
+    listed: int,
+) -> tuple[int, int]:
+    """Return the first point not done, and how many edges are listed by then."""
     n, dims = search.points.shape
     work = count = 0
-    for u in range(begin, n):
-        if work > 16 * SLICE or start[u] + n > len(later):
-            return u
+    for u in range(begin, end):
+        if work > 16 * SLICE or listed + n > len(later):
+            return u, listed
         if u == begin or u % LEAF == 0:
             count = _collect_nearby(search, u // LEAF)
         fill_totals(search.metric, search.points[u], search.axes, count, search.totals)
-        start[u + 1] = _list_edges(search, u, count, later, values, start[u])
+        degrees[u] = _list_edges(search, u, count, later, values, listed) - listed
+        listed += degrees[u]
         work += count * dims
-    return n
+    return end, listed
 
 
 @inline

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-
 _PRINTED_DIGITS = range(5, 9)
 
 
@@ -39,7 +38,11 @@ class Noise:
         """A matrix that was saved as short decimals may be off by one in its last digit."""
         sizes = self._sizes[:: 1 + len(self._sizes) // 32].tolist()
         counts = sorted(len(Decimal(repr(size)).normalize().as_tuple().digits) for size in sizes)
-        return counts[len(counts) // 2] if counts and counts[len(counts) // 2] in _PRINTED_DIGITS else None
+        return (
+            counts[len(counts) // 2]
+            if counts and counts[len(counts) // 2] in _PRINTED_DIGITS
+            else None
+        )
 
     def births(self, diagonal: np.ndarray) -> np.ndarray:
         """The diagonal, or zeros if all of it is noise."""

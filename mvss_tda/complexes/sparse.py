@@ -1,50 +1,106 @@
 """Turns a list of matrix entries, such as a SciPy sparse matrix holds, into a graph."""
 
+from collections.abc import Iterator
+from itertools import pairwise
+
 import numpy as np
 
+from mvss_tda.algebra.order import starts
 from mvss_tda.complexes.graph import Graph
 from mvss_tda.complexes.noise import Noise
-from mvss_tda.runtime.watch import require
+from mvss_tda.runtime.jit import frozen, kernel
+from mvss_tda.runtime.watch import checkpoint, require
+
+_CHUNK = 1 << 16  # entries at a time, which keeps temporary arrays small
 
 
 def from_entries(
     n: int, rows: np.ndarray, columns: np.ndarray, given: np.ndarray, threshold: float
 ) -> Graph:
     """An entry may be in either triangle, in both, or repeated, as long as its values agree."""
-    require(48 * len(given) + 32 * n, "sorting the entries of the sparse matrix")
-    values = given.astype(np.float64, copy=False)
-    if np.isnan(values).any():
-        k = np.isnan(values).argmax()
+    require(28 * len(given) + 48 * n, f"reading a sparse matrix of {n:,} rows")
+    if n >= 1 << 30:
+        raise ValueError(f"the sparse matrix has {n:,} rows; the most is 2^30")
+    if len(given) and np.isnan(given.min()):
+        k = np.isnan(given).argmax()
         raise ValueError(f"the distance from {rows[k]} to {columns[k]} is NaN; use inf for no edge")
-    step = 1 + len(values) // 2048
-    noise = Noise(given.dtype, values[::step][rows[::step] != columns[::step]])
-    earlier, later, values = _distinct(n, rows, columns, values, noise)
+    step = 1 + len(given) // 2048
+    noise = Noise(given.dtype, given[::step][rows[::step] != columns[::step]].astype(np.float64))
+    start, keys, values = _folded(n, rows, columns, given)
 
-    diagonal = np.zeros(n)
-    on_diagonal = earlier == later
-    diagonal[earlier[on_diagonal]] = values[on_diagonal]
+    diagonal, degrees, count = np.zeros(n), np.zeros(n, np.int64), 0
+    for earlier, later, value in _distinct(start, keys, values, noise):
+        diagonal[earlier[earlier == later]] = value[earlier == later]
     births = noise.births(diagonal)
-    for k in np.flatnonzero((values < np.maximum(births[earlier], births[later])) & ~on_diagonal):
-        for u, v in ((earlier[k], later[k]), (later[k], earlier[k])):
-            births[u] = noise.birth_before(u, births[u], v, values[k])
-
-    kept = ~on_diagonal & (values <= threshold) & (values < np.inf)
+    for earlier, later, value in _distinct(start, keys, values, noise):
+        is_edge = earlier != later
+        for k in np.flatnonzero(is_edge & (value < np.maximum(births[earlier], births[later]))):
+            for u, v in ((earlier[k], later[k]), (later[k], earlier[k])):
+                births[u] = noise.birth_before(u, births[u], v, value[k])
+        kept = np.flatnonzero(is_edge & (value <= threshold) & (value < np.inf))
+        np.add.at(degrees, earlier[kept], 1)
+        # The edges kept overwrite entries that have been read.
+        keys[count : count + len(kept)], values[count : count + len(kept)] = (
+            later[kept],
+            value[kept],
+        )
+        count += len(kept)
     births[births > threshold] = np.inf
-    return Graph.from_edges(births, earlier[kept], later[kept], values[kept])
+    return Graph(births, starts(degrees), keys[:count].copy(), values[:count].copy())
+
+
+def _folded(
+    n: int, rows: np.ndarray, columns: np.ndarray, given: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The entries by smaller index, then by the key 2 * larger index + is in lower triangle."""
+    from scipy.sparse import csr_array
+
+    chunks = [slice(at, at + _CHUNK) for at in range(0, len(given), _CHUNK)]
+    sizes = np.zeros(n, np.int64)
+    for chunk in chunks:
+        np.add.at(sizes, np.minimum(rows[chunk], columns[chunk]), 1)
+    start = starts(sizes).astype(np.int32 if len(given) < 1 << 31 else np.int64)
+    cursor, keys, values = starts(sizes), np.empty(len(given), np.int32), np.empty(len(given))
+    for chunk in chunks:
+        checkpoint()
+        ends = frozen(rows[chunk], np.int64), frozen(columns[chunk], np.int64)
+        _fold(*ends, frozen(given[chunk], np.float64), cursor, keys, values)
+    matrix = csr_array((values, keys, start), shape=(n, 2 * n))
+    matrix.sort_indices()
+    return start, matrix.indices.astype(np.int32, copy=False), matrix.data
+
+
+@kernel
+def _fold(
+    rows: np.ndarray,
+    columns: np.ndarray,
+    given: np.ndarray,
+    cursor: np.ndarray,
+    keys: np.ndarray,
+    values: np.ndarray,
+) -> None:
+    for k in range(len(given)):
+        earlier, later = min(rows[k], columns[k]), max(rows[k], columns[k])
+        at = cursor[earlier]
+        keys[at], values[at] = 2 * later + (rows[k] > columns[k]), given[k]
+        cursor[earlier] = at + 1
 
 
 def _distinct(
-    n: int, rows: np.ndarray, columns: np.ndarray, values: np.ndarray, noise: Noise
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each entry once, in the upper triangle and in order. The upper of two copies is taken."""
-    earlier, later = np.minimum(rows, columns), np.maximum(rows, columns)
-    order = ((earlier.astype(np.int64) * n + later) * 2 + (rows > columns)).argsort(kind="stable")
-    earlier, later, values = earlier[order], later[order], values[order]
-    repeats = np.flatnonzero((earlier[1:] == earlier[:-1]) & (later[1:] == later[:-1])) + 1
-    unequal = repeats[values[repeats] != values[repeats - 1]]
-    for k in unequal[~noise.same(values[unequal], values[unequal - 1])][:1]:
-        raise ValueError(
-            f"the sparse matrix is not symmetric or repeats an entry: ({earlier[k]}, {later[k]}) "
-            f"has two different values, {values[k - 1]} and {values[k]}"
-        )
-    return np.delete(earlier, repeats), np.delete(later, repeats), np.delete(values, repeats)
+    start: np.ndarray, keys: np.ndarray, values: np.ndarray, noise: Noise
+) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """Each entry once, some rows at a time. Of two copies, the upper one is taken."""
+    cuts = np.searchsorted(start, np.arange(0, len(keys), _CHUNK), "right") - 1
+    for first, last in pairwise([*np.unique(cuts), len(start) - 1]):
+        checkpoint()
+        earlier = np.repeat(np.arange(first, last), np.diff(start[first : last + 1]))
+        later, value = keys[start[first] : start[last]] >> 1, values[start[first] : start[last]]
+        repeats = (earlier[1:] == earlier[:-1]) & (later[1:] == later[:-1])
+        unequal = np.flatnonzero(repeats & (value[1:] != value[:-1]))
+        for k in unequal[~noise.same(value[unequal], value[unequal + 1])][:1]:
+            raise ValueError(
+                f"the sparse matrix is not symmetric or repeats an entry: ({earlier[k]}, "
+                f"{later[k]}) has two different values, {value[k]} and {value[k + 1]}"
+            )
+        new = np.flatnonzero(np.append(True, ~repeats))
+        yield earlier[new], later[new], value[new]

@@ -5,6 +5,7 @@ import numpy as np
 from mvss_tda.algebra.order import grouped
 from mvss_tda.complexes import Complex
 from mvss_tda.runtime.jit import inline, kernel
+from mvss_tda.runtime.watch import require
 
 _UNREACHED = np.iinfo(np.int32).max
 
@@ -12,8 +13,9 @@ _UNREACHED = np.iinfo(np.int32).max
 def geodesic_parts(complex: Complex, landmarks: np.ndarray) -> np.ndarray:
     """Give each vertex a nearest landmark. A component with none joins the smallest part whole."""
     n, (u, v) = complex.n_vertices, complex.edges()
+    require(28 * len(u) + 32 * n, "cutting the graph into patches")
     start, order = grouped(np.concatenate([u, v]), n)
-    neighbours = np.concatenate([v, u]).take(order)
+    neighbours = np.concatenate([v, u])[order]
     parts, queue = np.full(n, _UNREACHED, np.int32), np.empty(n, np.int32)
     parts[landmarks], queue[: len(landmarks)] = np.arange(len(landmarks)), landmarks
     _claim_all(start, neighbours, parts, queue, np.zeros(len(landmarks), np.int64))
@@ -47,7 +49,7 @@ def _spread(
     end: int,
     sizes: np.ndarray,
 ) -> None:
-    """Search breadth first from queue[:end]; a tied vertex goes to the part that gets there first."""
+    """Search breadth first from queue[:end]; a tied vertex joins the first part to reach it."""
     at = 0
     while at < end:
         vertex = queue[at]

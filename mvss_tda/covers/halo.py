@@ -43,7 +43,7 @@ def thicken(complex: Complex, parts: np.ndarray, count: int, boxy: bool = False)
 
 def _halos_by_edges(complex: Complex, parts: np.ndarray, count: int) -> list[np.ndarray]:
     n, (u, v) = complex.n_vertices, complex.edges()
-    cut = parts.take(u) != parts.take(v)
+    cut = parts[u] != parts[v]
     u, v = u[cut], v[cut]
     patch = np.minimum(parts[u], parts[v]).astype(np.int64)
     keys = np.sort(patch * n + np.where(parts[u] > parts[v], u, v))

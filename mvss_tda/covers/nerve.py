@@ -12,7 +12,7 @@ from mvss_tda.covers.halo import FEWER_PATCHES
 from mvss_tda.runtime.watch import checkpoint, require
 
 # What a run holds for each piece, and for each atom of an overlap once it is cells and chains.
-BYTES_PER_PIECE = 16_000
+BYTES_PER_PIECE = 6000
 BYTES_PER_SHARED_ATOM = 300
 
 _TOO_LARGE = "the nerve of this cover"

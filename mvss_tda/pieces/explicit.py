@@ -1,14 +1,21 @@
 """Pieces of a listed complex, matched by apparent pairs of equal value."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from mvss_tda.algebra.order import filtration_order, ranks
 from mvss_tda.complexes import Explicit
 from mvss_tda.pieces.piece import DISCARDED, Piece, Unfolding, signed_faces
 from mvss_tda.runtime.jit import kernel
-from mvss_tda.runtime.watch import checkpoint
+from mvss_tda.runtime.watch import checkpoint, require
 
 UNMATCHED = -1
+
+
+def listed_bytes(complex: Explicit, top: int) -> int:
+    """The usual peak, in matching and reducing up to a dimension."""
+    return sum(len(layer) * (40 + 16 * layer.shape[1]) for layer in complex.layers[: top + 2])
 
 
 class ExplicitPiece(Piece):
@@ -19,6 +26,7 @@ class ExplicitPiece(Piece):
     """
 
     def __init__(self, complex: Explicit, top: int, orders: list[np.ndarray] | None = None) -> None:
+        require(listed_bytes(complex, top), f"a piece with {complex.n_simplices:,} simplices")
         self.complex = complex
         self.cells, self.values = [], []
         self.cell_places: list[np.ndarray] = []  # in the layers of the complex
@@ -44,6 +52,9 @@ class ExplicitPiece(Piece):
         self.cell_places.append(cell_places)
         self.cells.append(self.complex.layer(dim).take(cell_places, axis=0))
         self.values.append(values[cell_places])
+
+    def _matching_arrays(self) -> Iterable[np.ndarray]:
+        return *self.cell_places, *self.partners, *self.ranks
 
     def unfold(
         self, dim: int, simplices: np.ndarray, prime: int, bounding: bool = True

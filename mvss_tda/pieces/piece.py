@@ -1,6 +1,7 @@
 """What every kind of piece offers, and the flow that follows from it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from mvss_tda.algebra.columns import COEFFICIENT, ROW, Columns
 from mvss_tda.algebra.substitution import substitute
 from mvss_tda.runtime.jit import kernel
+from mvss_tda.runtime.watch import require
 
 DISCARDED = -1  # the row of a simplex that is matched downward: a flow drops it
 
@@ -42,6 +44,15 @@ class Piece(ABC):
     values: list[np.ndarray]
     order: np.ndarray | None = None  # if set, vertex i of the piece is order[i] of its complex
 
+    @property
+    def nbytes(self) -> int:
+        """Its arrays, and the bookkeeping that reducing its cells takes."""
+        cells = sum(cells.nbytes + 40 * len(cells) for cells in self.cells)
+        return cells + sum(array.nbytes for array in self._matching_arrays())
+
+    @abstractmethod
+    def _matching_arrays(self) -> Iterable[np.ndarray]: ...
+
     @abstractmethod
     def unfold(
         self, dim: int, simplices: np.ndarray, prime: int, bounding: bool = True
@@ -53,6 +64,7 @@ def signed_faces(
     faces: np.ndarray, n_cells: int, positions: np.ndarray, prime: int
 ) -> tuple[Columns, Columns]:
     """Turn the rows of the faces of some cells, then of partners, into (boundaries, rules)."""
+    require(20 * faces.size + 40 * len(faces), "writing the flows as matrices")
     matrix = Columns(np.zeros(len(faces) + 1, np.int64), np.empty((faces.size, 2), np.int32))
     _fill_signs(faces, positions, prime, matrix)
     return Columns(matrix.start, matrix.entries[: matrix.start[-1]]).split(n_cells)

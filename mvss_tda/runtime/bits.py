@@ -39,7 +39,9 @@ def _comparison(count: int) -> Any:
             address = builder.bitcast(builder.gep(array.data, [args[1]]), lanes.as_pointer())
             first = builder.insert_element(ir.Constant(lanes, None), args[2], index(0))
             bounds = builder.shuffle_vector(first, first, ir.VectorType(index, count)(None))
-            compare = builder.fcmp_ordered if numbers.dtype == types.float64 else builder.icmp_signed
+            compare = (
+                builder.fcmp_ordered if numbers.dtype == types.float64 else builder.icmp_signed
+            )
             flags = compare("<", builder.load(address, align=4, typ=lanes), bounds)
             return builder.zext(builder.bitcast(flags, ir.IntType(count)), ir.IntType(64))
 

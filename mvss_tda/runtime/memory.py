@@ -1,7 +1,9 @@
 """Sizes of memory: reading them, printing them, and finding how much the machine has left."""
 
+import ctypes
 import math
 import re
+import sys
 from numbers import Real
 from pathlib import Path
 
@@ -46,3 +48,9 @@ def available() -> float:
             continue
         free = min(free, ceiling - psutil.Process().memory_info().rss)
     return free
+
+
+def release_freed() -> None:
+    """Give the system what the workers have freed: glibc would keep it for their threads alone."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

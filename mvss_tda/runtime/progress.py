@@ -14,7 +14,7 @@ def _has_audience() -> bool:
 
 
 class Progress:
-    """Counts finished pieces. A thread draws the bar, so its clock also runs during a long piece."""
+    """Counts finished pieces. A thread draws the bar, so its clock runs during a long piece."""
 
     def __init__(self, wanted: bool | None) -> None:
         self.wanted = wanted

@@ -9,9 +9,11 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from mvss_tda.runtime.memory import MODEST, available, describe_size
+from mvss_tda.runtime.memory import MODEST, available, describe_size, release_freed
 
 SHRINK = "Set or lower the threshold, lower max_dim, or use fewer points"
+
+_USABLE = 0.92  # of a limit; the rest is for small arrays and for the gaps between large ones
 
 
 class Abandoned(Exception):
@@ -23,9 +25,9 @@ class Watch:
 
     def __init__(self, limit: float = math.inf, share: float = math.inf) -> None:
         self.limit = limit
-        self.share = min(share, limit)  # the part of the limit that is one task's
+        self.share = min(share, _USABLE * limit)  # the part of the limit that this code may use
         self.abandoned = False
-        self._workers = 0
+        self.busy = 0  # threads at work
         self._change = threading.Condition()
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -34,31 +36,48 @@ class Watch:
     @contextmanager
     def working(self) -> Iterator[None]:
         """Put the calling thread under this watch."""
-        token = _current.set(self)
+        watch_token, held_token = _current.set(self), _held.set(0)
         with self._change:
-            self._workers += 1
+            self.busy += 1
         try:
             checkpoint()
             yield
         finally:
-            _current.reset(token)
+            _current.reset(watch_token)
+            _held.reset(held_token)
             with self._change:
-                self._workers -= 1
+                self.busy -= 1
                 self._change.notify_all()
 
     def abandon(self) -> None:
         """Stop this process's workers at their next checkpoint, and wait for them."""
         self.abandoned = True
         with self._change:
-            self._change.wait_for(lambda: self._workers == 0)
+            self._change.wait_for(lambda: self.busy == 0)
 
 
-_UNWATCHED = Watch()
-_current = ContextVar("watch", default=_UNWATCHED)
+_current: ContextVar[Watch] = ContextVar("watch")
+
+
+_held = ContextVar("held", default=0)
 
 
 def current() -> Watch:
-    return _current.get()
+    return _current.get(None) or Watch()
+
+
+@contextmanager
+def holding(size: int) -> Iterator[None]:
+    """Count bytes that the caller keeps alive against all that is required meanwhile."""
+    token = _held.set(_held.get() + size)
+    try:
+        yield
+    finally:
+        _held.reset(token)
+
+
+def room_left() -> float:
+    return max(current().share - _held.get(), 0)
 
 
 def checkpoint() -> None:
@@ -70,9 +89,12 @@ def checkpoint() -> None:
 def require(size: float, what: str, advice: str = SHRINK) -> None:
     """Raise MemoryError unless `what` can have `size` bytes."""
     watch = current()
-    if size > watch.share:
-        room = f"memory_limit={describe_size(watch.limit)} leaves it {describe_size(watch.share)}"
-        _refuse(size, what, room, f"{advice}, or raise memory_limit")
+    if size > room_left():
+        room = f"memory_limit={describe_size(watch.limit)} leaves it {describe_size(room_left())}"
+        enough = describe_size(1.05 * watch.limit * (_held.get() + size) / max(watch.share, 1))
+        _refuse(size, what, room, f"{advice}, or raise memory_limit to {enough} or more")
+    if 32 * size > watch.limit:
+        release_freed()
     require_of_machine(size, what, advice)
 
 

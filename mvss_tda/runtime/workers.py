@@ -1,8 +1,9 @@
 """Hands work to joblib, or to plain threads when it shares memory."""
 
 import operator
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar
@@ -12,8 +13,12 @@ from joblib.parallel import get_active_backend
 
 from mvss_tda.runtime.watch import current
 
-Item = TypeVar("Item")
 Result = TypeVar("Result")
+Receiver = Callable[[Any], None]
+# runner(function, items, receive) hands `receive` the result for each item, in order.
+Runner = Callable[[Callable[[Any], Any], Iterable[Any], Receiver], None]
+
+_RANGES_PER_THREAD = 4  # equal ranges are seldom equal work
 
 local_cores = cache(joblib.cpu_count)
 
@@ -34,41 +39,81 @@ def count_workers(n_jobs: Any) -> int:
     return backend.effective_n_jobs(wanted)
 
 
+def shares_memory() -> bool:
+    """Whether tasks run on threads of this process."""
+    return bool(getattr(get_active_backend(prefer="threads")[0], "supports_sharedmem", False))
+
+
 @contextmanager
-def task_runner(
-    function: Callable[[Item], Result], workers: int
-) -> Iterator[Callable[[Iterable[Item]], Iterable[Result]]]:
-    """Give a `map` that runs one joblib task an item. Items are drawn only as workers need them."""
+def task_runner(workers: int) -> Iterator[Runner]:
+    """One joblib task an item. Items are drawn only as the workers need them."""
     backend, _ = get_active_backend(prefer="threads")
-    # joblib skips the backend for n_jobs=1, which is right only if that means this process.
+    streams = getattr(backend, "supports_return_generator", False)
+    # joblib skips the backend for n_jobs=1, which is right only if that means this machine.
     remote = type(backend).__name__ == "DaskDistributedBackend"
+
+    def run(function: Callable[[Any], Any], items: Iterable[Any], receive: Receiver) -> None:
+        results = parallel(map(joblib.delayed(function), items))
+        try:
+            for result in results:
+                receive(result)
+        except BaseException as error:
+            if streams:
+                results.throw(error)  # so that joblib cancels the rest, as for an error of its own
+            raise
+
     with joblib.Parallel(
         n_jobs=workers + (remote and workers == 1),
         prefer="threads",
         batch_size=1,
         max_nbytes=None,
-        return_as="generator" if getattr(backend, "supports_return_generator", False) else "list",
+        return_as="generator" if streams else "list",
     ) as parallel:
-        yield lambda items: parallel(map(joblib.delayed(function), items))
+        yield run
 
 
-def on_threads(
-    function: Callable[[Item], Result], items: Sequence[Item], threads: int
-) -> list[Result]:
-    """Map on threads of this process, under the caller's watch."""
-    if threads == 1 or len(items) < 2:
-        return [function(item) for item in items]
-    watch = current()
+@contextmanager
+def run_here() -> Iterator[Runner]:
+    """A lone task is not worth starting a pool for."""
 
-    def watched(item: Item) -> Result:
+    def run(function: Callable[[Any], Any], items: Iterable[Any], receive: Receiver) -> None:
+        for item in items:
+            receive(function(item))
+
+    yield run
+
+
+def in_ranges(function: Callable[[int, int], Result], size: int, threads: int) -> list[Result]:
+    """Call function(begin, end) on ranges that tile range(size).
+
+    The caller works through them, and helpers join while its run keeps fewer than `threads` busy.
+    So a large piece gets the workers that have run out of pieces of their own.
+    """
+    if threads == 1:
+        return [function(0, size)]
+    watch, count = current(), _RANGES_PER_THREAD * threads
+    waiting, results = iter(range(count)), {}
+
+    def work(i: int) -> None:
+        results[i] = function(size * i // count, size * (i + 1) // count)
+
+    def help_out() -> None:
         with watch.working():
-            return function(item)
+            for i in waiting:
+                work(i)
 
-    pool = ThreadPoolExecutor(threads)
-    try:
-        return list(pool.map(watched, items))
-    except KeyboardInterrupt:
-        watch.abandoned = True
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)
+    helpers: list[Future[None]] = []
+    with ThreadPoolExecutor(threads - 1) as pool:
+        try:
+            for i in waiting:
+                idle = min(threads - watch.busy, threads - 1 - len(helpers))
+                helpers += [pool.submit(help_out) for _ in range(idle)]
+                work(i)
+            for helper in helpers:
+                helper.result()
+        except KeyboardInterrupt:
+            watch.abandoned = True
+            raise
+        finally:
+            deque(waiting, maxlen=0)  # after a failure, leave the helpers nothing more to start
+    return [results[i] for i in range(count)]

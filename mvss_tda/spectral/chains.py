@@ -33,6 +33,10 @@ Message = list[Chains]  # by dimension
 Inbox = list[tuple[int, Message]]  # each with its incidence in the nerve
 
 
+def message_bytes(message: Message) -> int:
+    return sum(chains.nbytes for chains in message)
+
+
 def cell_names(piece: int, count: int) -> np.ndarray:
     """Among the cells of one degree, a cell is known by its piece and its place there."""
     return (piece << 32) + np.arange(count)

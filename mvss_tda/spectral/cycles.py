@@ -31,10 +31,10 @@ class Cycles:
         self._sweep, self._glued, self._prime = sweep, glued, glued.prime
         self._reductions, self._births, self.diagrams = [], [], []
         self._solvers: dict[int, Solver] = {}
-        for cells, above, positive, reduction in reduce_upward(glued, keep=True):
-            deaths = deaths_of(len(positive), above.values, reduction.pivots)
-            bars = np.column_stack([cells.values, deaths])
-            births = np.flatnonzero(positive & (cells.values < deaths))
+        for values, above, positive, reduction in reduce_upward(glued.degrees, glued.prime, True):
+            deaths = deaths_of(len(positive), above, reduction.pivots)
+            bars = np.column_stack([values, deaths])
+            births = np.flatnonzero(positive & (values < deaths))
             self._births.append(births[diagram_order(bars[births])])
             self._reductions.append(reduction)
             self.diagrams.append(bars[self._births[-1]])

@@ -26,5 +26,6 @@ class Fragment(NamedTuple):
         return sum(map(len, self.values))
 
     @property
-    def n_entries(self) -> int:
-        return sum(len(hits.matrix.entries) for hits in self.hits)
+    def nbytes(self) -> int:
+        hits = (array for senders, matrix in self.hits for array in (senders, *matrix))
+        return sum(array.nbytes for array in (*self.values, *hits, *self.bars))

@@ -1,8 +1,7 @@
 """The glued complex: the cells of all pieces, with the total differential carried over to them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,14 +9,12 @@ import numpy as np
 from mvss_tda.algebra.columns import COEFFICIENT, ROW, Columns
 from mvss_tda.algebra.order import filtration_order, ranks, starts
 from mvss_tda.algebra.reduction import Reduction, reduce
-from mvss_tda.covers.nerve import Nerve
+from mvss_tda.covers.nerve import BYTES_PER_PIECE, Nerve
 from mvss_tda.runtime.jit import kernel, writable
 from mvss_tda.runtime.watch import checkpoint
 from mvss_tda.spectral.bars import read_bars
 from mvss_tda.spectral.chains import piece_of, place_of
 from mvss_tda.spectral.fragment import Fragment, Hits
-
-BYTES_PER_CELL, BYTES_PER_ENTRY = 72, 28  # at the peak of gluing, the fragments included
 
 
 class Degree(NamedTuple):
@@ -53,49 +50,59 @@ class GluedComplex:
         return np.searchsorted(self.nerve.column_start, self.pieces(degree), "right") - 1
 
 
-def glue(nerve: Nerve, fragments: Sequence[Fragment], max_dim: int, prime: int) -> GluedComplex:
-    degrees: list[Degree] = []
-    for degree in range(max_dim + 2):
-        degrees.append(_assemble(nerve, fragments, degree, degrees[-1] if degree else None))
-    return GluedComplex(nerve, degrees, prime)
+def gluing_bytes(fragment: Fragment, whole: bool) -> int:
+    """What a fragment adds to the peak memory of gluing and of sorting the diagrams."""
+    return int((3.5 if whole else 2.1) * fragment.nbytes) + BYTES_PER_PIECE
+
+
+def glue(nerve: Nerve, fragments: dict[int, Fragment], max_dim: int) -> Iterator[Degree]:
+    """Assemble the degrees from the bottom up. It empties `fragments`, to free them as it goes."""
+    values = [[np.empty(0)] * len(nerve) for _ in range(max_dim + 2)]
+    hits: list[list[tuple[int, Hits]]] = [[] for _ in values]
+    for piece in range(len(nerve)):
+        p, fragment = len(nerve.patches[piece]) - 1, fragments.pop(piece)
+        for degree, own in enumerate(fragment.values, p):
+            values[degree][piece] = own
+        for degree, part in enumerate(fragment.hits, p + 1):
+            hits[degree].append((piece, part))
+    below = None
+    while values:
+        checkpoint()
+        yield (below := _assemble(values.pop(0), hits.pop(0), below))
 
 
 def reduce_upward(
-    glued: GluedComplex, keep: bool = False
-) -> Iterator[tuple[Degree, Degree, np.ndarray, Reduction]]:
-    """Give each degree, the one above, which of its cells start bars, and the reduction between.
+    degrees: Iterable[Degree], prime: int, keep: bool = False
+) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray, Reduction]]:
+    """For each degree: its values, those above, which cells start bars, and the reduction.
 
     A cell that ends a bar is never a pivot, so its row is dropped.
     """
-    negative = np.zeros(len(glued.degrees[0].values), bool)
-    for cells, above in pairwise(glued.degrees):
-        reduction = reduce(above.boundary, len(negative), glued.prime, dropped=negative, keep=keep)
-        yield cells, above, ~negative, reduction
-        negative = reduction.pivots >= 0
+    upward = iter(degrees)
+    values = next(upward).values
+    negative = np.zeros(len(values), bool)
+    for above in upward:
+        reduction = reduce(above.boundary, len(values), prime, dropped=negative, keep=keep)
+        yield values, above.values, ~negative, reduction
+        values, negative = above.values, reduction.pivots >= 0
 
 
-def glued_bars(glued: GluedComplex) -> list[np.ndarray]:
+def glued_bars(degrees: Iterable[Degree], prime: int) -> list[np.ndarray]:
     return [
-        read_bars(cells.values, above.values, reduction.pivots, positive)
-        for cells, above, positive, reduction in reduce_upward(glued)
+        read_bars(values, above, reduction.pivots, positive)
+        for values, above, positive, reduction in reduce_upward(degrees, prime)
     ]
 
 
 def _assemble(
-    nerve: Nerve, fragments: Sequence[Fragment], degree: int, below: Degree | None
+    values: list[np.ndarray], hits: list[tuple[int, Hits]], below: Degree | None
 ) -> Degree:
-    checkpoint()
-    values, hits = [], []
-    for piece, fragment in enumerate(fragments):
-        dim = degree - (len(nerve.patches[piece]) - 1)
-        values.append(fragment.values[dim] if 0 <= dim < len(fragment.values) else np.empty(0))
-        if 0 < dim <= len(fragment.hits):
-            hits.append((piece, fragment.hits[dim - 1]))
     first, joined = starts(list(map(len, values))), np.concatenate(values)
     order = filtration_order(joined)
-    rank = ranks(order)
+    joined, rank = joined.take(order), ranks(order)
+    del order
     boundary = _boundary(hits, first, rank, below) if below else Columns.zeros(len(rank))
-    return Degree(joined[order], boundary, first, rank)
+    return Degree(joined, boundary, first, rank)
 
 
 def _boundary(

@@ -1,52 +1,49 @@
-"""Holds the messages that wait for the next column: the paper's stratified memory."""
+"""Holds what waits for a later column or for the gluing: the paper's stratified memory."""
 
+import math
 import pickle
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-
-from mvss_tda.spectral.chains import Message
+from typing import Any
 
 
 class Mailroom:
-    """Keeps messages in memory up to a number of bytes, and the rest in a folder."""
+    """Keeps parcels in memory up to a number of bytes, and the rest in a folder."""
 
-    def __init__(self, folder: Path | None, room: float) -> None:
+    def __init__(self, folder: Path, room: float) -> None:
         self._folder, self._room = folder, room
-        self._held: dict[int, Message] = {}
+        self._held: dict[str, tuple[Any, int]] = {}
         self.spilled_bytes = 0
 
-    def post(self, sender: int, message: Message) -> None:
-        size = message_bytes(message)
-        if self._folder is None or size <= self._room:
-            self._held[sender] = message
+    def post(self, name: str, parcel: Any, size: int) -> None:
+        if size <= self._room:
+            self._held[name] = parcel, size
             self._room -= size
         else:
-            (self._folder / str(sender)).write_bytes(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
+            with (self._folder / name).open("wb") as file:
+                pickle.dump(parcel, file, pickle.HIGHEST_PROTOCOL)
             self.spilled_bytes += size
 
-    def read(self, sender: int) -> Message:
-        if sender in self._held or self._folder is None:
-            return self._held[sender]
-        return pickle.loads((self._folder / str(sender)).read_bytes())
+    def read(self, name: str) -> Any:
+        if name in self._held:
+            return self._held[name][0]
+        with (self._folder / name).open("rb") as file:
+            return pickle.load(file)
 
-    def discard(self, sender: int) -> None:
-        if sender in self._held or self._folder is None:
-            self._room += message_bytes(self._held.pop(sender))
+    def discard(self, name: str) -> None:
+        if name in self._held:
+            self._room += self._held.pop(name)[1]
         else:
-            (self._folder / str(sender)).unlink()
-
-
-def message_bytes(message: Message) -> int:
-    return sum(chains.nbytes for chains in message)
+            (self._folder / name).unlink()
 
 
 @contextmanager
 def open_mailroom(room: float) -> Iterator[Mailroom]:
     """The folder is private to this run, and is removed however the run ends."""
-    if room == float("inf"):
-        yield Mailroom(None, room)
+    if room == math.inf:
+        yield Mailroom(Path(), room)
     else:
         with tempfile.TemporaryDirectory(prefix="mvss_tda-") as folder:
             yield Mailroom(Path(folder), room)

@@ -1,24 +1,26 @@
 """Sweeps the nerve from its deepest intersections to its patches, one task a piece."""
 
+import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
 from mvss_tda.covers.cover import Patchwork
 from mvss_tda.covers.halo import FEWER_PATCHES
 from mvss_tda.covers.nerve import Nerve
 from mvss_tda.pieces import Piece
+from mvss_tda.runtime.memory import MODEST, release_freed
 from mvss_tda.runtime.progress import Progress
 from mvss_tda.runtime.watch import require
-from mvss_tda.runtime.workers import task_runner
+from mvss_tda.runtime.workers import Runner, run_here, task_runner
+from mvss_tda.spectral.chains import message_bytes
 from mvss_tda.spectral.fragment import Fragment
-from mvss_tda.spectral.glued import BYTES_PER_CELL, BYTES_PER_ENTRY
-from mvss_tda.spectral.mailroom import Mailroom, message_bytes, open_mailroom
+from mvss_tda.spectral.glued import gluing_bytes
+from mvss_tda.spectral.mailroom import Mailroom, open_mailroom
 from mvss_tda.spectral.task import Outcome, Plan, Task, run_task
 
 _MAIL_SHARE = 0.02  # of a memory limit
 
-Runner = Callable[[Iterable[Task]], Iterable[Outcome]]
+Cofaces = dict[int, list[tuple[int, int]]]  # for a piece, each (coface, incidence)
 
 
 @dataclass
@@ -39,60 +41,58 @@ class Sweep:
 
     def run(self, workers: int, progress: Progress) -> None:
         progress.phase, progress.done, progress.total = "sweep", 0, len(self.nerve)
-        if len(self.nerve) == 1:
-            with open_mailroom(float("inf")) as mail:
-                self._run_columns(lambda tasks: map(run_task, tasks), mail, progress)
-            return
-        watch = self.plan.watch
-        with (
-            open_mailroom(_MAIL_SHARE * watch.limit) as mail,
-            task_runner(run_task, workers) as runner,
-        ):
+        watch, alone = self.plan.watch, len(self.nerve) == 1
+        with open_mailroom(math.inf if alone else _MAIL_SHARE * watch.limit) as mail:
             try:
-                self._run_columns(runner, mail, progress)
+                with run_here() if alone else task_runner(workers) as runner:
+                    cofaces: Cofaces = {}
+                    for p in reversed(range(self.nerve.n_columns)):
+                        cofaces = self._run_column(p, cofaces, runner, mail, progress)
             except BaseException:
                 watch.abandon()
                 raise
+            if self.gluing_bytes > min(MODEST, watch.limit / 32):
+                release_freed()
+            self.fragments = {i: mail.read(f"fragment {i}") for i in range(len(self.nerve))}
             self.spilled_bytes = mail.spilled_bytes
 
-    def _run_columns(self, runner: Runner, mail: Mailroom, progress: Progress) -> None:
-        cofaces: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        for p in reversed(range(self.nerve.n_columns)):
-            # The largest go first, so that no worker is left alone with one at the end.
-            queue = sorted(self.nerve.column(p), key=lambda piece: -len(self.nerve.atoms[piece]))
-            outcomes = runner(self._tasks(queue, p, cofaces, mail))
-            for piece, outcome in zip(queue, outcomes, strict=True):
-                faces = self.nerve.faces(piece)
-                self._keep(piece, outcome, len(faces))
-                if faces:
-                    mail.post(piece, outcome.message)
-                for face, incidence in faces:
-                    cofaces[face].append((piece, incidence))
-                progress.done += 1
-            if p + 1 < self.nerve.n_columns:
-                for piece in self.nerve.column(p + 1):
-                    mail.discard(piece)
+    def _run_column(
+        self, p: int, cofaces: Cofaces, runner: Runner, mail: Mailroom, progress: Progress
+    ) -> Cofaces:
+        """Return who has written to each piece of the next column."""
+        senders: Cofaces = defaultdict(list)
 
-    def _tasks(
-        self, queue: list[int], p: int, cofaces: dict[int, list[tuple[int, int]]], mail: Mailroom
-    ) -> Iterator[Task]:
-        for piece in queue:
-            atoms = self.nerve.atoms[piece]
-            complex = self.patchwork.subcomplex(atoms, self.plan.top(p))
-            inbox = [(incidence, mail.read(sender)) for sender, incidence in cofaces.pop(piece, ())]
-            task = Task(self.plan, piece, p, complex, self.patchwork.vertices(atoms), inbox)
-            self.task_bytes = max(self.task_bytes, task.nbytes)
-            yield task
+        def receive(outcome: Outcome) -> None:
+            faces, size = self.nerve.faces(outcome.number), message_bytes(outcome.message)
+            if faces:
+                mail.post(f"message {outcome.number}", outcome.message, size)
+            for face, incidence in faces:
+                senders[face].append((outcome.number, incidence))
+            self.messages += len(faces)
+            self.message_bytes += len(faces) * size
+            self._keep(outcome, mail)
+            progress.done += 1
 
-    def _keep(self, piece: int, outcome: Outcome, n_faces: int) -> None:
-        self.fragments[piece] = fragment = outcome.fragment
-        if outcome.piece is not None:
-            self.pieces[piece] = outcome.piece
+        # The largest go first, so that no worker is left alone with one at the end.
+        queue = sorted(self.nerve.column(p), key=lambda piece: -len(self.nerve.atoms[piece]))
+        runner(run_task, (self._task(i, p, cofaces.get(i, []), mail) for i in queue), receive)
+        for sender in self.nerve.column(p + 1) if cofaces else ():
+            mail.discard(f"message {sender}")
+        return senders
+
+    def _task(self, piece: int, p: int, senders: list[tuple[int, int]], mail: Mailroom) -> Task:
+        atoms = self.nerve.atoms[piece]
+        complex = self.patchwork.subcomplex(atoms, self.plan.top(p))
+        inbox = [(incidence, mail.read(f"message {sender}")) for sender, incidence in senders]
+        task = Task(self.plan, piece, p, complex, self.patchwork.vertices(atoms), inbox)
+        self.task_bytes = max(self.task_bytes, task.nbytes)
+        return task
+
+    def _keep(self, outcome: Outcome, mail: Mailroom) -> None:
         self.n_cells += outcome.n_cells
-        self.messages += n_faces
-        self.message_bytes += n_faces * message_bytes(outcome.message)
-        self.gluing_bytes += (
-            BYTES_PER_CELL * fragment.n_cells + BYTES_PER_ENTRY * fragment.n_entries
-        )
-        self.gluing_bytes += 3 * sum(bars.nbytes for bars in fragment.bars)
-        require(self.gluing_bytes, "gluing the pieces", FEWER_PATCHES)
+        self.gluing_bytes += gluing_bytes(outcome.fragment, self.plan.whole)
+        # The pieces still to come will add to it.
+        require(self.gluing_bytes, "gluing the pieces done so far", FEWER_PATCHES)
+        mail.post(f"fragment {outcome.number}", outcome.fragment, outcome.fragment.nbytes)
+        if outcome.piece is not None:
+            self.pieces[outcome.number] = outcome.piece

@@ -6,8 +6,8 @@ import numpy as np
 
 from mvss_tda.complexes import Complex
 from mvss_tda.pieces import Piece, build_piece
-from mvss_tda.runtime.watch import Watch
-from mvss_tda.spectral.chains import Inbox, Message, Port
+from mvss_tda.runtime.watch import Watch, holding
+from mvss_tda.spectral.chains import Inbox, Message, Port, message_bytes
 from mvss_tda.spectral.fragment import Fragment
 from mvss_tda.spectral.settle import settle, settle_alone
 from mvss_tda.spectral.staircase import step
@@ -37,23 +37,40 @@ class Task(NamedTuple):
     inbox: Inbox
 
     @property
+    def inbox_bytes(self) -> int:
+        return sum(message_bytes(message) for _, message in self.inbox)
+
+    @property
     def nbytes(self) -> int:
-        received = sum(chains.nbytes for _, message in self.inbox for chains in message)
-        return self.complex.nbytes + self.vertices.nbytes + received
+        return self.complex.nbytes + self.vertices.nbytes + self.inbox_bytes
 
 
 class Outcome(NamedTuple):
+    number: int
     fragment: Fragment
     message: Message  # the same for each face in the nerve
     n_cells: int
     piece: Piece | None
 
 
+class PieceTooLarge(MemoryError):
+    """One piece ran out of memory, so smaller pieces or fewer at once might not."""
+
+
 def run_task(task: Task) -> Outcome:
+    try:
+        with task.plan.watch.working():
+            return _work(task)
+    except MemoryError as error:
+        cause = str(error) or "a piece ran out of memory"
+    raise PieceTooLarge(cause)  # outside the handler, which holds on to the piece's arrays
+
+
+def _work(task: Task) -> Outcome:
     plan = task.plan
-    with plan.watch.working():
-        piece = build_piece(task.complex, plan.top(task.column), plan.threads)
-        message: Message = []
+    piece = build_piece(task.complex, plan.top(task.column), 1 if task.column else plan.threads)
+    message: Message = []
+    with holding(piece.nbytes + 3 * task.inbox_bytes):
         if task.column or plan.whole:
             port = Port(piece, task.vertices, plan.prime)
             fragment, message = step(port, task.number, task.column, task.inbox)
@@ -62,4 +79,4 @@ def run_task(task: Task) -> Outcome:
         else:
             fragment = settle_alone(piece, plan.prime)
     n_cells = sum(map(len, piece.values))
-    return Outcome(fragment, message, n_cells, piece if plan.keep_pieces else None)
+    return Outcome(task.number, fragment, message, n_cells, piece if plan.keep_pieces else None)

@@ -4,56 +4,33 @@ That is the fastest way while the matrix is small or well filled. Any range of e
 matched on its own thread, from the matrix as it stands when the range begins.
 """
 
-from itertools import pairwise
-
 import numpy as np
 
 from mvss_tda.complexes import Graph
-from mvss_tda.pieces.flag.trees import CELLS, NODES, NONE, Forest, Link, grow_tree
+from mvss_tda.pieces.flag.forest import NODES, Forest
+from mvss_tda.pieces.flag.trees import NONE, Link, grow_tree
 from mvss_tda.runtime.bits import bit
 from mvss_tda.runtime.jit import SLICE, inline, kernel
 from mvss_tda.runtime.watch import checkpoint, require
-from mvss_tda.runtime.workers import on_threads
-
-_RANGES_PER_THREAD = 4  # late edges have larger links, so equal ranges are not equal work
+from mvss_tda.runtime.workers import in_ranges
 
 
-def match_in_order(graph: Graph, order: np.ndarray, top: int, threads: int) -> Forest:
-    n, n_edges = graph.n_vertices, graph.n_edges
-    held = 40 * n_edges + threads * n * n // 8
+def match_in_order(graph: Graph, order: np.ndarray, top: int, threads: int) -> list[Forest]:
+    n = graph.n_vertices
+    held = 28 * graph.n_edges + threads * n * n // 8
     require(held, f"the adjacency matrix of {n:,} vertices")
     earlier, later = (ends.take(order) for ends in graph.edges())
-    roots = np.empty(n_edges, np.int32)
 
-    def match_range(bounds: tuple[int, int]) -> Forest:
-        begin, end = bounds
-        link, forest = Link.empty(n, top), Forest.empty(roots, end - begin, 6 * n, top)
+    def match_range(begin: int, end: int) -> Forest:
+        link, forest = Link.empty(n, top), Forest.empty(end - begin, 6 * n, top)
+        peers = graph.n_edges // max(end - begin, 1)
         _insert_all(link.adjacent, earlier[:begin], later[:begin])
         while (begin := _match_slice(link, earlier, later, begin, end, forest)) < end:
             checkpoint()
-            forest = forest.with_room(held)
+            forest = forest.with_room(held, peers)
         return forest
 
-    count = _RANGES_PER_THREAD * threads if threads > 1 else 1
-    ranges = list(pairwise(n_edges * i // count for i in range(count + 1)))
-    if count == 1:
-        return match_range(ranges[0])
-    return _joined(on_threads(match_range, ranges[::-1], threads)[::-1], ranges)
-
-
-def _joined(forests: list[Forest], ranges: list[tuple[int, int]]) -> Forest:
-    roots, tally = forests[0].roots, np.zeros_like(forests[0].tally)
-    for forest, (begin, end) in zip(forests, ranges, strict=True):
-        roots[begin:end] += tally[NODES]
-        tally += forest.tally
-    if tally[NODES] >= 1 << 31:
-        raise MemoryError(
-            "matching the simplices needs over 2^31 nodes; lower max_dim or threshold"
-        )
-    require(12 * tally[NODES], "matching the simplices")
-    nodes = np.concatenate([forest.nodes[: forest.tally[NODES]] for forest in forests])
-    cells = np.concatenate([forest.cells[: forest.tally[CELLS]] for forest in forests])
-    return Forest(roots, nodes, cells, tally)
+    return in_ranges(match_range, graph.n_edges, threads)
 
 
 @kernel

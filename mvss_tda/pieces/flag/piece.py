@@ -1,21 +1,26 @@
 """A piece that knows only its graph."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from mvss_tda.algebra.order import filtration_order, ranks
 from mvss_tda.complexes import Cloud, Graph
 from mvss_tda.pieces.flag.dense import match_in_order
 from mvss_tda.pieces.flag.edges import RankedEdges
+from mvss_tda.pieces.flag.forest import APEX, DIM, EDGE, NODE, VERTICES, Forest, find_roots
 from mvss_tda.pieces.flag.sparse import match_by_vertex, widest_star
-from mvss_tda.pieces.flag.trees import APEX, CELLS, DIM, EDGE, NODE, NODES, VERTICES, Forest
 from mvss_tda.pieces.flag.unfolding import Matching, unfold
 from mvss_tda.pieces.piece import Piece, Unfolding, signed_faces
 from mvss_tda.runtime.jit import writable
 from mvss_tda.runtime.watch import SHRINK, checkpoint, require
 
-BYTES_PER_EDGE = 64  # at the peak of a piece's life, in low dimensions
+_EDGES_PER_THREAD = 20_000
 
-_EDGES_PER_THREAD = 8000
+
+def flag_bytes(n_vertices: int, n_edges: int) -> int:
+    """The usual peak. Trees and flows that outgrow it ask for more as they go."""
+    return 300 * n_vertices + 64 * n_edges
 
 
 class FlagPiece(Piece):
@@ -25,7 +30,7 @@ class FlagPiece(Piece):
         if isinstance(complex, Graph):
             graph = complex
         elif top:
-            graph, self.order = complex.graph()
+            graph, self.order = complex.graph(threads)
         else:
             graph = Graph.edgeless(complex.n_vertices)
         by_birth = filtration_order(graph.births)
@@ -36,24 +41,30 @@ class FlagPiece(Piece):
     def _match(self, graph: Graph, top: int, threads: int) -> None:
         if graph.n_edges >= 1 << 31:
             raise MemoryError(f"one piece needs {graph.n_edges:,} edges, over 2^31. {SHRINK}.")
-        require(BYTES_PER_EDGE * graph.n_edges, f"a piece with {graph.n_edges:,} edges")
+        require(
+            flag_bytes(graph.n_vertices, graph.n_edges), f"a piece with {graph.n_edges:,} edges"
+        )
         order = filtration_order(graph.values).astype(np.int32)
         checkpoint()
         start, later = writable(graph.start, np.int64), writable(graph.later, np.int32)
         edges = RankedEdges(start, later, ranks(order))
         checkpoint()
-        forest = _grow_forest(graph, edges, order, top, threads)
-        self.matching = Matching(edges, forest.roots, forest.nodes[: forest.tally[NODES]])
-
-        found = forest.cells[: forest.tally[CELLS]]
+        nodes, found, _ = Forest.join(_grow_forests(graph, edges, order, top, threads))
+        roots = np.empty(graph.n_edges, np.int32)
+        find_roots(nodes, roots)
+        self.matching = Matching(edges, roots, nodes)
         for dim in range(1, top + 1):
             cells = found.compress(found[:, DIM] == dim, axis=0)
             cells = cells.take(filtration_order(cells[:, EDGE].astype(np.float64)), axis=0)
             self.cells.append(cells[:, VERTICES : VERTICES + dim + 1].copy())
             self.values.append(graph.values[order[cells[:, EDGE]]])
             if dim < top:
-                nodes = forest.roots[cells[:, EDGE]] + cells[:, NODE]
-                forest.nodes[nodes, APEX] = ~np.arange(len(cells))
+                nodes[roots[cells[:, EDGE]] + cells[:, NODE], APEX] = ~np.arange(len(cells))
+
+    def _matching_arrays(self) -> Iterable[np.ndarray]:
+        if len(self.cells) == 1:
+            return ()
+        return *self.matching.edges, self.matching.roots, self.matching.nodes
 
     def unfold(
         self, dim: int, simplices: np.ndarray, prime: int, bounding: bool = True
@@ -66,17 +77,17 @@ class FlagPiece(Piece):
         return Unfolding(*matrices, row[simplices[:, 0]], above[:0], nothing, np.empty(0, np.int64))
 
 
-def _grow_forest(
+def _grow_forests(
     graph: Graph, edges: RankedEdges, order: np.ndarray, top: int, threads: int
-) -> Forest:
+) -> list[Forest]:
     """Per edge, one matrix costs about n / 64 words; a vertex's table costs about its degree."""
     n = graph.n_vertices
+    threads = min(threads, 1 + graph.n_edges * (top - 1) // _EDGES_PER_THREAD)
     if n > 2048:
         degrees = np.diff(graph.start) + np.bincount(graph.later, minlength=n)
         typical = float(degrees @ degrees) / (1 + 2 * graph.n_edges)
         by_matrix = n / 64
         by_table = min(typical, widest := widest_star(graph, degrees))
         if by_table * (1 + by_table / 128) < 2 * by_matrix and 6 * widest < n:
-            return match_by_vertex(graph, edges, degrees, top)
-    threads = min(threads, 1 + graph.n_edges * (top - 1) // (2 * _EDGES_PER_THREAD))
+            return match_by_vertex(graph, edges, degrees, top, threads)
     return match_in_order(graph, order, top, threads)

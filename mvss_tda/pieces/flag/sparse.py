@@ -11,10 +11,12 @@ import numpy as np
 from mvss_tda.algebra.order import grouped
 from mvss_tda.complexes import Graph
 from mvss_tda.pieces.flag.edges import NEVER, RankedEdges, rank_between
-from mvss_tda.pieces.flag.trees import CELLS, NODES, NONE, Forest, Link, grow_tree, plant_cone
+from mvss_tda.pieces.flag.forest import CELLS, NODES, Forest
+from mvss_tda.pieces.flag.trees import NONE, Link, grow_tree, plant_cone
 from mvss_tda.runtime.bits import bits_below, lowest_bit, without_lowest, words_for
 from mvss_tda.runtime.jit import SLICE, inline, kernel
 from mvss_tda.runtime.watch import checkpoint, require
+from mvss_tda.runtime.workers import in_ranges
 
 _HUB = 16  # a neighbour with this many times more edges is searched, not scanned
 
@@ -27,22 +29,30 @@ class _Star(NamedTuple):
     table: np.ndarray  # the ranks between neighbours, in rows of whole words
 
 
-def match_by_vertex(graph: Graph, edges: RankedEdges, degrees: np.ndarray, top: int) -> Forest:
-    n, n_edges = graph.n_vertices, graph.n_edges
+def match_by_vertex(
+    graph: Graph, edges: RankedEdges, degrees: np.ndarray, top: int, threads: int
+) -> list[Forest]:
+    n = graph.n_vertices
     start, incoming = grouped(edges.later, n)
     earlier = RankedEdges(start, graph.edges()[0].take(incoming), edges.rank.take(incoming))
     del incoming
     size = 64 * words_for(widest_star(graph, degrees) + 1)
-    held = 32 * n_edges + 4 * size * size
+    held = 28 * graph.n_edges + 4 * threads * size * size
     require(held, "the neighbourhood of a vertex")
-    star = _Star(np.zeros(n, np.uint32), np.empty(size, np.int32), np.empty(size * size, np.int32))
-    link = Link.empty(size, top)
-    forest = Forest.empty(np.empty(n_edges, np.int32), n_edges, 3 * n + size, top)
-    done = 0
-    while (done := _match_slice(edges, earlier, degrees, star, link, done, forest)) < n:
-        checkpoint()
-        forest = forest.with_room(held)
-    return forest
+
+    def match_range(begin: int, end: int) -> Forest:
+        star = _Star(np.zeros(n, np.uint32), np.empty(size, np.int32), np.empty(size**2, np.int32))
+        n_edges = min(int(degrees[begin:end].sum()) * 2 // 3, graph.n_edges)
+        link, forest = Link.empty(size, top), Forest.empty(n_edges, 3 * (end - begin) + size, top)
+        peers = n // max(end - begin, 1)
+        while (
+            begin := _match_slice(edges, earlier, degrees, star, link, begin, end, forest)
+        ) < end:
+            checkpoint()
+            forest = forest.with_room(held, peers)
+        return forest
+
+    return in_ranges(match_range, n, threads)
 
 
 def widest_star(graph: Graph, degrees: np.ndarray) -> int:
@@ -61,11 +71,12 @@ def _match_slice(
     star: _Star,
     link: Link,
     begin: int,
+    end: int,
     forest: Forest,
 ) -> int:
     """An edge is matched from its end of lower degree, so a hub needs no table."""
     work = 0
-    for u in range(begin, len(degrees)):
+    for u in range(begin, end):
         if not 0 < degrees[u] < len(star.spokes):
             continue
         size = _list_neighbours(earlier, u, star, link, np.int64(1))
@@ -83,7 +94,7 @@ def _match_slice(
         work += size * size * words // 16 + 8 * (forest.tally[NODES] - nodes)
         if work > SLICE:
             return u + 1
-    return len(degrees)
+    return end
 
 
 @inline

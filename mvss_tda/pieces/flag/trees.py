@@ -11,45 +11,25 @@ from typing import NamedTuple
 import numpy as np
 
 from mvss_tda.complexes.simplices import sort_vertices
+from mvss_tda.pieces.flag.forest import (
+    APEX,
+    CELLS,
+    DIM,
+    EDGE,
+    EXTENT,
+    FULL,
+    JOINED,
+    NODE,
+    NODES,
+    VERTICES,
+    Forest,
+)
 from mvss_tda.runtime.bits import bit, bit_count, lowest_bit, without_lowest, words_for
 from mvss_tda.runtime.jit import inline
-from mvss_tda.runtime.watch import enlarged
-
-# Fields of a node: the vertex that joined to make it, its apex, and the size of its subtree.
-JOINED, APEX, EXTENT = 0, 1, 2
-# Fields of a cell: its edge, its node counted from the edge's root, its dimension, its vertices.
-EDGE, NODE, DIM, VERTICES = 0, 1, 2, 3
-# Fields of a forest's tally.
-NODES, CELLS, FULL = 0, 1, 2
 
 NONE = -1
 _HOPS = 8
 _FULL_SCAN = 24  # trying every apex is cheaper than hopping, up to this many words
-
-
-class Forest(NamedTuple):
-    """Trees in preorder. Cells of the top dimension get no node, as no flow reaches them."""
-
-    roots: np.ndarray  # by the rank of the edge
-    nodes: np.ndarray
-    cells: np.ndarray
-    tally: np.ndarray
-
-    @classmethod
-    def empty(cls, roots: np.ndarray, n_edges: int, n_cells: int, top: int) -> "Forest":
-        nodes = np.empty(((1 if top <= 2 else 2) * n_edges + 64, 3), np.int32)
-        cells = np.empty((n_cells + 64, VERTICES + top + 1), np.int32)
-        return cls(roots, nodes, cells, np.zeros(3, np.int64))
-
-    def with_room(self, beside: int) -> "Forest":
-        """Double the array that a kernel found full, if any."""
-        nodes, cells, what = self.nodes, self.cells, "matching the simplices"
-        if self.tally[FULL] == 1 + NODES:
-            nodes = enlarged(nodes, self.tally[NODES], what, beside + cells.nbytes)
-        elif self.tally[FULL] == 1 + CELLS:
-            cells = enlarged(cells, self.tally[CELLS], what, beside + nodes.nbytes)
-        self.tally[FULL] = 0
-        return Forest(self.roots, nodes, cells, self.tally)
 
 
 class Link(NamedTuple):
@@ -89,8 +69,9 @@ def plant_cone(apex: int, edge: int, forest: Forest) -> bool:
     if node == len(forest.nodes):
         forest.tally[FULL] = 1 + NODES
         return False
-    forest.nodes[node, APEX], forest.nodes[node, EXTENT] = apex, 1
-    forest.roots[edge], forest.tally[NODES] = node, node + 1
+    root = forest.nodes[node]
+    root[JOINED], root[APEX], root[EXTENT] = ~edge, apex, 1
+    forest.tally[NODES] += 1
     return True
 
 
@@ -120,7 +101,7 @@ def grow_tree(link: Link, width: int, hint: int, edge: int, forest: Forest) -> b
             forest.nodes[link.ancestors[level], EXTENT] = node - link.ancestors[level]
             level -= 1
         level += level >= 0
-    forest.roots[edge], forest.tally[NODES] = root, node
+    forest.nodes[root, JOINED], forest.tally[NODES] = ~edge, node
     return True
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from mvss_tda.algebra.order import grouped
 from mvss_tda.complexes.simplices import compare
 from mvss_tda.pieces.flag.edges import RankedEdges, place_between
-from mvss_tda.pieces.flag.trees import APEX, EXTENT, JOINED
+from mvss_tda.pieces.flag.forest import APEX, EXTENT, JOINED
 from mvss_tda.pieces.piece import DISCARDED, Unfolding, signed_faces
 from mvss_tda.runtime.jit import SLICE, inline, kernel
 from mvss_tda.runtime.watch import checkpoint, enlarged, require
@@ -48,7 +48,7 @@ def unfold(
 ) -> Unfolding:
     size, n_seeds = asked.shape[1], len(asked) + len(cells_above)
     room = 1 << (4 * n_seeds + 1024 + size).bit_length()
-    require(room * (24 + 8 * size), "following the flows")
+    require(room * (24 + 8 * size) + 4 * len(matching.roots), "following the flows")
     reached = _Reached(
         np.empty((room, size), np.int32),
         np.empty(room, np.int32),
@@ -59,7 +59,7 @@ def unfold(
     simplices = np.empty((n_seeds, size + 1), np.int32)
     simplices[: len(asked), :size], simplices[len(asked) :] = asked, cells_above
     # Close vertex numbers are close in space, so this order keeps the search in cache.
-    seeds = _Seeds(simplices, len(asked), grouped(simplices[:, 0], 0)[1])
+    seeds = _Seeds(simplices, len(asked), grouped(simplices[:, 0], len(matching.edges.start))[1])
     faces = np.empty((n_seeds + room, size + 1), np.int32)  # of each seed, then of each partner
     while not _search_slice(matching, n_cells, seeds, reached, np.empty_like(faces[:2]), faces):
         checkpoint()
@@ -76,11 +76,12 @@ def unfold(
 
 
 def _with_room(reached: _Reached) -> _Reached:
-    count, beside = reached.tally[_FOUND], 8 * reached.simplices.nbytes + 8 * reached.levels.nbytes
+    count, (room, size) = reached.tally[_FOUND], reached.simplices.shape
+    require(room * (56 + 20 * size), "following the flows")
     simplices, apexes, levels = (
-        enlarged(array, count, "following the flows", beside) for array in reached[:3]
+        enlarged(array, count, "following the flows") for array in reached[:3]
     )
-    if simplices.shape[1] == 2:
+    if size == 2:
         return _Reached(simplices, apexes, levels, reached.slots, reached.tally)
     slots = np.full(2 * len(reached.slots), _VACANT, np.int32)
     larger = _Reached(simplices, apexes, levels, slots, reached.tally)
@@ -147,7 +148,9 @@ def locate(matching: Matching, simplex: np.ndarray) -> tuple[int, int]:
     edge = -1
     for j in range(1, len(simplex)):
         for i in range(j):
-            edge = max(edge, matching.edges.rank[place_between(matching.edges, simplex[i], simplex[j])])
+            edge = max(
+                edge, matching.edges.rank[place_between(matching.edges, simplex[i], simplex[j])]
+            )
     nodes, node = matching.nodes, np.int64(matching.roots[edge])
     for _ in range(len(simplex) - 2):
         # The simplex belongs to the child of its outsider that joined last.

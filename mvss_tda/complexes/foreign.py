@@ -1,0 +1,74 @@
+"""Clouds under the metrics that SciPy computes for us, a block of rows at a time."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from mvss_tda.complexes.graph import Graph
+from mvss_tda.complexes.matrix import Matrix, from_upper
+from mvss_tda.complexes.sparse import from_entries
+from mvss_tda.runtime.watch import checkpoint, require
+
+Metric = str | Callable[[np.ndarray, np.ndarray], float]
+
+_BLOCK = 1 << 17  # distances at a time
+_SAMPLE = 128
+_BYTES_PER_EDGE = 64
+
+
+def measure_all(points: np.ndarray, metric: Metric) -> Matrix:
+    n = len(points)
+    require(8 * n * n, f"the distance matrix of {n:,} points")
+    square = np.zeros((n, n))
+    for first, block in _blocks(points, metric, _fitted_parameters(points, metric)):
+        square[first : first + len(block), first + 1 :] = np.triu(block)
+    return replace(from_upper(square, np.inf), points=points)
+
+
+def measure_within(points: np.ndarray, metric: Metric, threshold: float) -> Graph:
+    n, fitted = len(points), _fitted_parameters(points, metric)
+    if n > 16 * _SAMPLE:  # refuse now what would only run out of memory after a long wait
+        sample = points[np.random.default_rng(0).choice(n, _SAMPLE, replace=False)]
+        found = sum(
+            np.triu(block <= threshold).sum() for _, block in _blocks(sample, metric, fitted)
+        )
+        require(_BYTES_PER_EDGE * (found - _SAMPLE) * (n / _SAMPLE) ** 2, "listing the edges")
+    entries, count = [(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0))], 0
+    for first, block in _blocks(points, metric, fitted):
+        i, j = np.nonzero(~(block > max(threshold, 0)))  # NaN and negatives stay, to be named
+        i, j = i[i <= j].astype(np.int32), j[i <= j].astype(np.int32)
+        entries.append((i + first, j + first + 1, block[i, j]))
+        require(_BYTES_PER_EDGE * (count := count + len(i)), "listing the edges")
+    rows, columns, values = map(np.concatenate, zip(*entries, strict=True))
+    del entries
+    return replace(from_entries(n, rows, columns, values, threshold), points=points)
+
+
+def _blocks(
+    points: np.ndarray, metric: Metric, fitted: dict[str, np.ndarray]
+) -> Iterator[tuple[int, np.ndarray]]:
+    """The distances from some rows to all points after the first of those rows."""
+    from scipy.spatial.distance import cdist
+
+    if isinstance(metric, str) and not fitted:
+        cdist(points[:0], points[:0], metric)  # an unknown name is an error for any cloud
+    # A Python function is slow, so it gets one row at a time and sees no pair twice.
+    step = 1 if callable(metric) else 1 + _BLOCK // (len(points) + 1)
+    for first in range(0, len(points) - 1, step):
+        checkpoint()
+        yield first, cdist(points[first : first + step], points[first + 1 :], metric, **fitted)
+
+
+def _fitted_parameters(points: np.ndarray, metric: Metric) -> dict[str, np.ndarray]:
+    """SciPy fits two metrics to the points that it sees; a block must use the whole cloud's fit."""
+    name = metric.lower() if isinstance(metric, str) else getattr(metric, "__name__", "")
+    n, dims = points.shape
+    if name in ("seuclidean", "se", "s"):
+        return {"V": np.var(points, axis=0, ddof=1) if n > 1 else np.ones(dims)}
+    if name in ("mahalanobis", "mahal", "mah"):
+        if 1 < n <= dims:
+            raise ValueError("the mahalanobis metric needs more points than coordinates")
+        covariance = np.atleast_2d(np.cov(points.T)) if n > 1 else np.eye(dims)
+        return {"VI": np.linalg.inv(covariance).T.copy()}
+    return {}

@@ -1,0 +1,64 @@
+"""Storage for the matching trees of a piece's edges."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mvss_tda.runtime.jit import kernel
+from mvss_tda.runtime.watch import SHRINK, enlarged, require
+
+# Fields of a node: the vertex that joined to make it (~edge for a root), its apex, and the size
+# of its subtree.
+JOINED, APEX, EXTENT = 0, 1, 2
+# Fields of a cell: its edge, its node counted from the edge's root, its dimension, its vertices.
+EDGE, NODE, DIM, VERTICES = 0, 1, 2, 3
+# Fields of the tally: the rows in use, and 1 + the field whose array was found full.
+NODES, CELLS, FULL = 0, 1, 2
+
+_WHAT = "matching the simplices"
+
+
+class Forest(NamedTuple):
+    """Trees in preorder. Cells of the top dimension get no node, as no flow reaches them."""
+
+    nodes: np.ndarray
+    cells: np.ndarray
+    tally: np.ndarray
+
+    @classmethod
+    def empty(cls, n_edges: int, n_cells: int, top: int) -> "Forest":
+        nodes = np.empty(((1 if top <= 2 else 2) * n_edges + 64, 3), np.int32)
+        cells = np.empty((n_cells + 64, VERTICES + top + 1), np.int32)
+        return cls(nodes, cells, np.zeros(3, np.int64))
+
+    @classmethod
+    def join(cls, forests: list["Forest"]) -> "Forest":
+        """One forest with no spare rows."""
+        tally = np.sum([forest.tally for forest in forests], axis=0)
+        nodes = [forest.nodes[: forest.tally[NODES]] for forest in forests]
+        cells = [forest.cells[: forest.tally[CELLS]] for forest in forests]
+        if len(forests) == 1:
+            return cls(nodes[0], cells[0], tally)
+        if tally[NODES] >= 1 << 31:
+            raise MemoryError(f"{_WHAT} needs over 2^31 nodes in one piece. {SHRINK}.")
+        require(2 * sum(array.nbytes for array in nodes + cells), _WHAT)
+        return cls(np.concatenate(nodes), np.concatenate(cells), tally)
+
+    def with_room(self, beside: int, peers: int) -> "Forest":
+        """Double the array that a kernel found full, if any. As many as `peers` grow alike."""
+        nodes, cells, full = self.nodes, self.cells, self.tally[FULL]
+        beside += peers * (nodes.nbytes + cells.nbytes)
+        if full == 1 + NODES:
+            nodes = enlarged(nodes, self.tally[NODES], _WHAT, beside)
+        elif full == 1 + CELLS:
+            cells = enlarged(cells, self.tally[CELLS], _WHAT, beside)
+        self.tally[FULL] = 0
+        return Forest(nodes, cells, self.tally)
+
+
+@kernel
+def find_roots(nodes: np.ndarray, roots: np.ndarray) -> None:
+    node = 0
+    while node < len(nodes):
+        roots[~nodes[node, JOINED]] = node
+        node += nodes[node, EXTENT]
