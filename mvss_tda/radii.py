@@ -66,4 +66,4 @@ def _radii_to_try(run: Run, distances: Cloud | Matrix, max_dim: int) -> list[flo
 
 
 def _share(lengths: np.ndarray, radius: float) -> float:
-    return max(np.searchsorted(lengths, radius, "right"), 1) / len(lengths)
+    return max(int(np.searchsorted(lengths, radius, "right")), 1) / len(lengths)

@@ -13,7 +13,7 @@ import numpy as np
 from mvss_tda.algebra.columns import COEFFICIENT, ROW, Columns
 from mvss_tda.algebra.field import inverse, plus, times
 from mvss_tda.algebra.order import starts
-from mvss_tda.runtime.jit import SLICE, inline, kernel, writable
+from mvss_tda.runtime.jit import SLICE, inline, kernel, wide, writable
 from mvss_tda.runtime.watch import SHRINK, checkpoint, enlarged, require
 
 # Fields of a line: where its entries are, how many, the column for which they were last known
@@ -162,7 +162,7 @@ def _rewrite_with_rules(table: _Table, root: int, now: int) -> bool:
             seen += 1
         if seen < size:
             stack[depth, 0], stack[depth, 1] = line, seen + 1
-            depth, line, seen = depth + 1, np.int64(pool[at + seen, ROW]), 0
+            depth, line, seen = depth + 1, wide(pool[at + seen, ROW]), 0
             continue
         if table.tally[1] >= SLICE or not _substitute(table, line):
             return False
@@ -170,7 +170,7 @@ def _rewrite_with_rules(table: _Table, root: int, now: int) -> bool:
         if depth == 0:
             return True
         depth -= 1
-        line, seen = np.int64(stack[depth, 0]), np.int64(stack[depth, 1])
+        line, seen = wide(stack[depth, 0]), wide(stack[depth, 1])
 
 
 @inline
@@ -180,7 +180,7 @@ def _substitute(table: _Table, line: int) -> bool:
     at, size = lines[line, AT], lines[line, SIZE]
     begin = end = table.tally[0]
     for k in range(at, at + size):
-        row, factor = pool[k, ROW], np.int64(pool[k, COEFFICIENT])
+        row, factor = pool[k, ROW], wide(pool[k, COEFFICIENT])
         length = lines[row, SIZE]
         if end + abs(length) > len(pool):
             return False
@@ -188,11 +188,11 @@ def _substitute(table: _Table, line: int) -> bool:
         if length == FREE:
             end = _add(table, begin, end, row, factor)
         for i in range(lines[row, AT], lines[row, AT] + length):
-            term = times(factor, np.int64(pool[i, COEFFICIENT]), prime)
+            term = times(factor, wide(pool[i, COEFFICIENT]), prime)
             end = _add(table, begin, end, pool[i, ROW], term)
     lines[line, SIZE] = length = _drop_zeros(pool, begin, end, begin)
     if length <= size:
-        _drop_zeros(pool, begin, begin + length, np.int64(at))
+        _drop_zeros(pool, begin, begin + length, wide(at))
     else:
         lines[line, AT], table.tally[0] = begin, begin + length
     return True
@@ -236,7 +236,7 @@ def _make_rule(table: _Table, line: int, floor: int) -> int:
     lines[pivot, AT], lines[pivot, SIZE] = end, size - 1
     for k in range(at, at + size):
         if pool[k, ROW] != pivot:
-            _put(pool, end, pool[k, ROW], times(factor, np.int64(pool[k, COEFFICIENT]), prime))
+            _put(pool, end, pool[k, ROW], times(factor, wide(pool[k, COEFFICIENT]), prime))
             end += 1
     table.tally[0] = end
     return pivot

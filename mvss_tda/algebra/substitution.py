@@ -6,7 +6,7 @@ import numpy as np
 
 from mvss_tda.algebra.columns import COEFFICIENT, ROW, Columns
 from mvss_tda.algebra.field import plus, times
-from mvss_tda.runtime.jit import SLICE, inline, kernel
+from mvss_tda.runtime.jit import SLICE, inline, kernel, wide
 from mvss_tda.runtime.watch import checkpoint, enlarged
 
 ABSENT = -1
@@ -57,7 +57,7 @@ def _substitute_slice(
     for j in range(begin, len(columns.start) - 1):
         if end + len(total.heap) > len(trace.entries) or end - trace.start[begin] > SLICE // 8:
             return j
-        size = _add_column(total, np.int64(0), columns, j, np.int64(1), prime)
+        size = _add_column(total, wide(0), columns, j, wide(1), prime)
         while size:
             row = _pop(total, size)
             size -= 1
@@ -75,7 +75,7 @@ def _substitute_slice(
 def _add_column(total: _Sum, size: int, matrix: Columns, j: int, factor: int, prime: int) -> int:
     for k in range(matrix.start[j], matrix.start[j + 1]):
         row = matrix.entries[k, ROW]
-        term = times(factor, np.int64(matrix.entries[k, COEFFICIENT]), prime)
+        term = times(factor, wide(matrix.entries[k, COEFFICIENT]), prime)
         if total.coefficient[row] == ABSENT:
             total.coefficient[row] = term
             _push(total, size, row)

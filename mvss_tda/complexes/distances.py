@@ -81,7 +81,7 @@ def _as_real(given: Any, what: str) -> np.ndarray:
 
 
 def _from_matrix(given: Any, threshold: float) -> Matrix | Graph:
-    matrix = given if _is_sparse(given) else _as_real(given, "the distance matrix")
+    matrix: Any = given if _is_sparse(given) else _as_real(given, "the distance matrix")
     if matrix.ndim == 1 and not _is_sparse(matrix):
         return from_condensed(matrix, threshold)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:

@@ -73,7 +73,7 @@ class Explicit:
 
         A vertex has one facet: the empty simplex, 0. A missing face is a ValueError.
         """
-        facets = [np.zeros((self.n_vertices, 1), np.int32)]
+        facets: list[np.ndarray] = [np.zeros((self.n_vertices, 1), np.int32)]
         for dim in range(1, self.dimension + 1):
             checkpoint()
             layer, below = self.layer(dim), self.layer(dim - 1)

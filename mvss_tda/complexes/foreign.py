@@ -34,7 +34,8 @@ def measure_within(points: np.ndarray, metric: Metric, threshold: float) -> Grap
             np.triu(block <= threshold).sum() for _, block in _blocks(sample, metric, fitted)
         )
         require(_BYTES_PER_EDGE * (found - _SAMPLE) * (n / _SAMPLE) ** 2, "listing the edges")
-    entries, count = [(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0))], 0
+    entries: list[tuple[np.ndarray, ...]] = [(np.empty(0, np.int32),) * 2 + (np.empty(0),)]
+    count = 0
     for first, block in _blocks(points, metric, fitted):
         i, j = np.nonzero(~(block > max(threshold, 0)))  # NaN and negatives stay, to be named
         i, j = i[i <= j].astype(np.int32), j[i <= j].astype(np.int32)

@@ -15,7 +15,7 @@ from mvss_tda.complexes.metrics import (
     total_above,
 )
 from mvss_tda.runtime.bits import bit_count, bits_below, lowest_bit, without_lowest
-from mvss_tda.runtime.jit import SLICE, frozen, inline, kernel
+from mvss_tda.runtime.jit import SLICE, frozen, inline, kernel, wide
 from mvss_tda.runtime.watch import checkpoint
 from mvss_tda.runtime.workers import in_ranges
 
@@ -128,7 +128,7 @@ def _clear_suspects(space: _Space, witness: int, count: int) -> int:
     left = 0
     for k in range(count):
         v = space.suspects[left] = space.suspects[k]
-        left += max(space.row[witness], _between(space, witness, np.int64(v))) >= space.row[v]
+        left += max(space.row[witness], _between(space, witness, wide(v))) >= space.row[v]
     return left
 
 

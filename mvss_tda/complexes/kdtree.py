@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mvss_tda.runtime.jit import SLICE, inline, kernel
+from mvss_tda.runtime.jit import SLICE, inline, kernel, wide
 from mvss_tda.runtime.watch import checkpoint
 
 _AXIS_SAMPLE = 64
@@ -95,7 +95,7 @@ def _move_smaller(keys: np.ndarray, order: np.ndarray, begin: int, end: int, piv
         keys[k], order[k] = keys[cut], order[cut]
         keys[cut], order[cut] = key, index
         cut += np.uint64(key < pivot)
-    return int(np.int64(cut))
+    return wide(cut)
 
 
 @kernel

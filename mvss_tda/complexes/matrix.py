@@ -54,7 +54,7 @@ def from_square(given: np.ndarray, threshold: float) -> Matrix:
         lengths = _symmetrised(lengths, noise)
     births = noise.births(lengths.diagonal())
     latest = births.max(initial=-np.inf)
-    for u in np.flatnonzero(lengths.min(axis=1, initial=np.inf) < latest):
+    for u in np.flatnonzero(lengths.min(axis=1, initial=np.inf) < latest).tolist():
         row = lengths[u].copy()
         row[u] = np.inf
         births[u] = noise.birth_before(u, births[u], row.argmin(), row.min())

@@ -4,7 +4,7 @@ import numpy as np
 
 from mvss_tda.algebra.order import grouped
 from mvss_tda.complexes import Complex
-from mvss_tda.runtime.jit import inline, kernel
+from mvss_tda.runtime.jit import inline, kernel, wide
 from mvss_tda.runtime.watch import require
 
 _UNREACHED = np.iinfo(np.int32).max
@@ -37,7 +37,7 @@ def _claim_all(
             for part in range(len(sizes)):
                 smallest = part if sizes[part] < sizes[smallest] else smallest
             parts[vertex], queue[0] = smallest, vertex
-            _spread(start, neighbours, parts, queue, np.int64(1), sizes)
+            _spread(start, neighbours, parts, queue, wide(1), sizes)
 
 
 @inline

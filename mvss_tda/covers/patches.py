@@ -70,7 +70,7 @@ def _places_in(
     """The places of a patch's simplices in each layer, faces included."""
     if not _lists_simplices(patch):
         return complex.places_within(_vertex_set(complex, patch, number), complex.dimension)
-    by_size = defaultdict(list)
+    by_size: dict[int, list[tuple[int, ...]]] = defaultdict(list)
     for item in patch:
         simplex = item if isinstance(item, tuple) else (item,)
         size = min(len(simplex), largest or len(simplex))

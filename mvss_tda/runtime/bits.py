@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
+from numba import extending, types
 
 from mvss_tda.runtime.jit import inline
+
+intrinsic: Any = extending.intrinsic  # untyped, as callers leave out the first parameter
 
 
 @intrinsic

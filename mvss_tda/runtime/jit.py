@@ -18,7 +18,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Steps of an inner loop after which a kernel hands control back: a fraction of a second.
 SLICE = 1 << 23
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Widens a number inside a kernel. A function is compiled anew for each narrow or literal argument.
+wide = cast(Callable[[Any], int], np.int64)
+
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -31,12 +34,13 @@ def kernel(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """Compile a function that only kernels call, into each of its callers."""
-    return cast(Function, njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS))
+    options = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
+    return cast(Function, njit(function, **options))
 
 
 def frozen(array: Any, dtype: type) -> np.ndarray:
     """Return a read-only C-ordered view, so that a kernel is compiled once for all inputs."""
-    view = np.ascontiguousarray(array, dtype).view()
+    view: np.ndarray = np.ascontiguousarray(array, dtype).view()
     view.flags.writeable = False
     return view
 

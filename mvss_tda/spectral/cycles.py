@@ -83,7 +83,7 @@ class Cycles:
     def _carry(
         self, number: int, p: int, dim: int, own: np.ndarray, incoming: list[Cycle]
     ) -> Cycle:
-        """A step of the staircase for one chain: its cells here, less the lift of all boundaries."""
+        """A step of the staircase for one chain: its cells here, less the lift of its boundary."""
         port, sign = self._port(number, p), (-1) ** p
         chain = _send(port, _column(own), port.piece.cells[dim])
         if dim == 0:
@@ -96,12 +96,11 @@ class Cycles:
         matrix = _column(pack(np.arange(len(simplices)), coefficients))
         unfolding, matrix = port.receive(Chains(*_ONE_SENDER, matrix, simplices), bounding=False)
         _, lift = unfolding.flow(matrix, len(port.piece.cells[dim - 1]), self._prime)
-        return _total(
-            [chain, _send(port, lift.scale(-sign, self._prime), unfolding.partners)], self._prime
-        )
+        lifted = _send(port, lift.scale(-sign, self._prime), unfolding.partners)
+        return _total([chain, lifted], self._prime)
 
     def _port(self, number: int, p: int) -> Port:
-        """Under a memory limit the pieces were not kept. Matching one again gives the same cells."""
+        """Under a memory limit no pieces were kept. Matching one again gives the same cells."""
         sweep = self._sweep
         atoms, top = sweep.nerve.atoms[number], sweep.plan.top(p)
         piece = sweep.pieces.get(number) or build_piece(sweep.patchwork.subcomplex(atoms, top), top)

@@ -14,7 +14,7 @@ from mvss_tda.algebra.field import plus
 from mvss_tda.algebra.order import grouped
 from mvss_tda.complexes.simplices import compare, sort_vertices
 from mvss_tda.pieces.flag.edges import RankedEdges, rank_between
-from mvss_tda.pieces.flag.trees import APEX
+from mvss_tda.pieces.flag.forest import APEX
 from mvss_tda.pieces.flag.unfolding import Matching, locate
 from mvss_tda.runtime.jit import SLICE, inline, kernel
 from mvss_tda.runtime.watch import checkpoint, enlarged, require

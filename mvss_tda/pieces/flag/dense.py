@@ -10,7 +10,7 @@ from mvss_tda.complexes import Graph
 from mvss_tda.pieces.flag.forest import NODES, Forest
 from mvss_tda.pieces.flag.trees import NONE, Link, grow_tree
 from mvss_tda.runtime.bits import bit
-from mvss_tda.runtime.jit import SLICE, inline, kernel
+from mvss_tda.runtime.jit import SLICE, inline, kernel, wide
 from mvss_tda.runtime.watch import checkpoint, require
 from mvss_tda.runtime.workers import in_ranges
 
@@ -38,7 +38,7 @@ def _insert_all(adjacent: np.ndarray, earlier: np.ndarray, later: np.ndarray) ->
     for u in range(len(adjacent)):
         _insert(adjacent, u, u)
     for edge in range(len(earlier)):
-        _insert(adjacent, np.int64(earlier[edge]), np.int64(later[edge]))
+        _insert(adjacent, wide(earlier[edge]), wide(later[edge]))
 
 
 @kernel
@@ -48,7 +48,7 @@ def _match_slice(
     words = link.adjacent.shape[1]
     budget = forest.tally[NODES] + SLICE // (8 + words)
     for edge in range(begin, end):
-        u, v = np.int64(earlier[edge]), np.int64(later[edge])
+        u, v = wide(earlier[edge]), wide(later[edge])
         width = 0
         for word in range(words):
             common = link.adjacent[u, word] & link.adjacent[v, word]

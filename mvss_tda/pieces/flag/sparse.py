@@ -14,7 +14,7 @@ from mvss_tda.pieces.flag.edges import NEVER, RankedEdges, rank_between
 from mvss_tda.pieces.flag.forest import CELLS, NODES, Forest
 from mvss_tda.pieces.flag.trees import NONE, Link, grow_tree, plant_cone
 from mvss_tda.runtime.bits import bits_below, lowest_bit, without_lowest, words_for
-from mvss_tda.runtime.jit import SLICE, inline, kernel
+from mvss_tda.runtime.jit import SLICE, inline, kernel, wide
 from mvss_tda.runtime.watch import checkpoint, require
 from mvss_tda.runtime.workers import in_ranges
 
@@ -79,7 +79,7 @@ def _match_slice(
     for u in range(begin, end):
         if not 0 < degrees[u] < len(star.spokes):
             continue
-        size = _list_neighbours(earlier, u, star, link, np.int64(1))
+        size = _list_neighbours(earlier, u, star, link, wide(1))
         size = _list_neighbours(later, u, star, link, size)
         words = (size + 63) >> 6
         _fill_table(later, star, link.names, size, words)
@@ -152,13 +152,13 @@ def _match_edge(star: _Star, link: Link, j: int, words: int, forest: Forest) -> 
 @inline
 def _eldest_member(star: _Star, link: Link, j: int, words: int, width: int) -> int:
     """The first to have reached both ends. It is the likeliest apex, and makes flows fall fast."""
-    eldest = np.int64(NEVER) << 32
+    eldest = wide(NEVER) << 32
     for k in range(width):
         members = link.outside[0, k]
         while members:
             i = np.uint64(64 * link.words[k] + lowest_bit(members))
             reached = max(star.spokes[i], star.table[np.uint64(64 * words * j) + i])
-            eldest = min(eldest, np.int64(reached) << 32 | 64 * k + lowest_bit(members))
+            eldest = min(eldest, wide(reached) << 32 | 64 * k + lowest_bit(members))
             members = without_lowest(members)
     return eldest & 0xFFFF_FFFF
 

@@ -9,7 +9,7 @@ from mvss_tda.complexes.simplices import compare
 from mvss_tda.pieces.flag.edges import RankedEdges, place_between
 from mvss_tda.pieces.flag.forest import APEX, EXTENT, JOINED
 from mvss_tda.pieces.piece import DISCARDED, Unfolding, signed_faces
-from mvss_tda.runtime.jit import SLICE, inline, kernel
+from mvss_tda.runtime.jit import SLICE, inline, kernel, wide
 from mvss_tda.runtime.watch import checkpoint, enlarged, require
 
 _VACANT = -1
@@ -151,7 +151,7 @@ def locate(matching: Matching, simplex: np.ndarray) -> tuple[int, int]:
             edge = max(
                 edge, matching.edges.rank[place_between(matching.edges, simplex[i], simplex[j])]
             )
-    nodes, node = matching.nodes, np.int64(matching.roots[edge])
+    nodes, node = matching.nodes, wide(matching.roots[edge])
     for _ in range(len(simplex) - 2):
         # The simplex belongs to the child of its outsider that joined last.
         parent, child = node, node + 1
@@ -171,7 +171,7 @@ def _slot_of(reached: _Reached, simplex: np.ndarray) -> int:
         mixed = (mixed + np.uint64(vertex)) * np.uint64(0x9E37_79B9_7F4A_7C15)
         mixed ^= mixed >> np.uint64(29)
     mask = len(reached.slots) - 1
-    slot = np.int64(mixed >> np.uint64(16)) & mask
+    slot = wide(mixed >> np.uint64(16)) & mask
     while reached.slots[slot] != _VACANT and compare(
         reached.simplices[reached.slots[slot]], simplex
     ):
