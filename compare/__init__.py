@@ -1,0 +1,4 @@
+"""Cross-validation and benchmarks against other libraries. This package is not installed.
+
+`python -m compare.validate` checks barcodes, and `python -m compare.benchmark` times them.
+"""

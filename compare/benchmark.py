@@ -1,0 +1,116 @@
+"""Time mvss_tda and its peers, each in a process of its own, and check that the diagrams agree.
+
+The exit status is 1 if diagrams differ or mvss_tda fails. A missed target is only shown.
+"""
+
+import argparse
+import sys
+import tempfile
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
+
+import psutil
+
+from compare import inputs, table
+from compare.bench import Bench
+from compare.cases import CASES, CUBES, DataSet
+from compare.claims import CLAIMS, print_claims
+from compare.engines import ENGINES, OURS, THREADS
+from compare.machine import describe_machine, describe_versions
+from compare.plot import plot_scaling
+from compare.race import print_race
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    args = _parse(argv)
+    memory_cap = min(args.memory_cap * 1e9, 0.8 * psutil.virtual_memory().available)
+    print(f"{describe_machine()}.\n{describe_versions(ENGINES[name] for name in args.engines)}.")
+    print(
+        f"Z/2, {THREADS} threads. Median time, and peak memory of the whole process, "
+        f"which is stopped at {table.size(memory_cap)}."
+    )
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(Path(scratch), args.data, args.time_limit, memory_cap)
+        if cases := [name for name in args.cases if name in CASES and bench.can_read(name)]:
+            print_race(bench, cases, args.engines)
+        if OURS in args.engines and (claims := [name for name in args.cases if name in CLAIMS]):
+            print_claims(bench, claims)
+    for title, notes in (("Runs that failed", bench.remarks), ("FAULTS", bench.faults)):
+        if notes:
+            print(f"\n{title}:\n", *(f"- {note}" for note in notes), sep="\n")
+    if args.plot:
+        plot_scaling(bench, args.plot)
+    return 1 if bench.faults else 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="python -m compare.benchmark", description=__doc__)
+    add = parser.add_argument
+    add(
+        "cases",
+        nargs="*",
+        metavar="CASE",
+        help=f"against the peers: {', '.join(CASES)}; on mvss_tda alone: {', '.join(CLAIMS)} "
+        "(default: all that the data allow)",
+    )
+    add("--data", type=Path, metavar="DIR", help="the folder that holds bench/, or bench/ itself")
+    add(
+        "--engines",
+        type=lambda text: text.split(","),
+        default=list(ENGINES),
+        metavar="A,B",
+        help=f"any of {','.join(ENGINES)} (default: all)",
+    )
+    add(
+        "--time-limit",
+        type=_positive,
+        metavar="SECONDS",
+        help="for one run (default: 20, and more for the large cubes)",
+    )
+    add("--memory-cap", type=_positive, default=8, metavar="GB", help="for a process (default: 8)")
+    add("--plot", type=Path, metavar="OUT.png", help="draw how the cubes that were run scale")
+    return parser
+
+
+def _positive(text: str) -> float:
+    if not 0 < float(text) < 1e9:
+        raise argparse.ArgumentTypeError(f"must be a positive number, not {text}")
+    return float(text)
+
+
+def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    parser = _parser()
+    args = parser.parse_intermixed_args(argv)
+    try:
+        _check(args)
+    except (ValueError, FileNotFoundError) as error:
+        parser.error(str(error))
+    args.cases = args.cases or [*CASES, *CLAIMS]
+    # Ours goes first, so that every peer is checked against it.
+    args.engines = [name for name in ENGINES if name in args.engines]
+    return args
+
+
+def _check(args: argparse.Namespace) -> None:
+    """Refuse now what would otherwise go wrong many minutes into the run."""
+    if sys.platform != "linux":
+        raise ValueError("memory is read from /proc, so the benchmark needs Linux")
+    for chosen, known in ((args.cases, [*CASES, *CLAIMS]), (args.engines, list(ENGINES))):
+        if unknown := [name for name in chosen if name not in known]:
+            raise ValueError(f"{unknown[0]!r} is not one of {', '.join(known)}")
+    for name in args.cases or (CASES if args.data else ()):
+        case = CASES.get("bunny" if name == "cycles" else name)
+        if case and isinstance(case.source, DataSet):
+            if args.data is None:
+                raise ValueError(f"{name} needs --data")
+            inputs.data_file(args.data, case.source.name)
+    if args.plot:
+        if args.cases and not {*CUBES, "scaling"} & set(args.cases):
+            raise ValueError(f"--plot needs some of {', '.join(CUBES)}")
+        if not args.plot.parent.is_dir() or not find_spec("matplotlib"):
+            raise ValueError(f"--plot needs matplotlib and the folder {args.plot.parent}")
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,108 @@
+"""The inputs of the benchmark, their targets, and the settings at which each peer does best."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from compare import inputs
+from compare.engines import Settings
+from compare.problem import Problem
+
+
+@dataclass(frozen=True)
+class DataSet:
+    """A problem on one of the public files."""
+
+    name: str
+    max_dim: int
+    threshold: float = math.inf
+    holds_distances: bool = False
+
+    def read(self, folder: Path) -> Problem:
+        array = inputs.read_array(inputs.data_file(folder, self.name))
+        if not self.holds_distances:
+            return Problem(array, self.max_dim, self.threshold)
+        # The triangles differ in the last printed digit, and engines differ in which they read.
+        lower = np.tril(array, -1)
+        return Problem(lower + lower.T, self.max_dim, self.threshold, "matrix")
+
+
+@dataclass(frozen=True)
+class Case:
+    title: str
+    source: DataSet | Callable[[], Problem]
+    speedup: float | None = None  # the target, against the fastest peer
+    tuning: Mapping[str, Settings] = field(default_factory=dict)  # else no edges are collapsed
+    time_limit: float = 20.0
+    memory_share: float | None = None  # the target, against the leanest peer
+    with_peers: bool = True
+
+
+def _collapsing(rounds: int, **others: Settings) -> dict[str, Settings]:
+    """GUDHI with so many rounds of edge collapse, which often beats its "auto"."""
+    return {"gudhi": {"collapses": rounds}, **others}
+
+
+_ALL_COLLAPSE: dict[str, Settings] = {
+    "giotto-ph": {"collapse": True},
+    "holos": {"collapse": "serial"},
+}
+_EDGES = {"edges": True}
+
+CUBES = {"cube-10k": 10**4, "cube-100k": 10**5, "cube-1m": 10**6, "cube-10m": 10**7}
+
+
+def _cube(name: str, speedup: float | None = None, **more: Any) -> Case:
+    title, source = f"unit cube, {CUBES[name]:,} points, H1", partial(inputs.cube, CUBES[name])
+    return Case(title, source, speedup, _collapsing(1, holos=_EDGES), **more)
+
+
+CASES = {
+    "dragon-2000": Case("dragon 2000, H1", DataSet("dragon_2000", 1), 1.5),
+    "klein": Case("klein 900, H1", DataSet("klein_900", 1), 1.5),
+    "random-8": Case("random 1000 in R^8, H1", DataSet("random_1000_8", 1), 1),
+    "sphere": Case("sphere_3_192, H2", DataSet("sphere_3_192", 2), 5),
+    "dragon-1000": Case(
+        "dragon 1000, H2", DataSet("dragon_1000", 2), 10, _collapsing(2, **_ALL_COLLAPSE)
+    ),
+    "fractal": Case("fractal, H2", DataSet("fractal", 2, holds_distances=True), 5, _collapsing(1)),
+    "random-16": Case(
+        "random 50 in R^16, H7", DataSet("random_50_16", 7), 3, _collapsing(4, **_ALL_COLLAPSE)
+    ),
+    "o3": Case("o3_4096, H3, 1.4", DataSet("o3_4096", 3, 1.4), 5, _collapsing(4, **_ALL_COLLAPSE)),
+    "bunny": Case("bunny, H2, 0.005", DataSet("bunny", 2, 0.005), 4, _collapsing(2, holos=_EDGES)),
+    "clifford": Case(
+        "Clifford torus 50,000, H2, 0.15",
+        DataSet("clifford_torus_50000", 2, 0.15),
+        5,
+        _collapsing(2, holos={**_EDGES, "collapse": "serial"}),
+    ),
+    "alpha": Case(
+        "alpha complex of 100,000 points in 3D", partial(inputs.alpha_complex, 100_000), 3
+    ),
+    "batch": Case(
+        "1,000 clouds of 200 points, H1",
+        lambda: Problem(list(inputs.uniform(1000, 200, 3)), 1, kind="batch"),
+        5,
+    ),
+    "clumpy": Case(
+        "40 clumps, 30,000 points, H1, 0.015", lambda: Problem(inputs.clumps(30_000, 40), 1, 0.015)
+    ),
+    "gaussian-50": Case(
+        "Gaussian 1,500 in R^50, H1", lambda: Problem(inputs.gaussian(1500, 50), 1)
+    ),
+    "gaussian-10": Case(
+        "Gaussian 10,000 in R^10, H2, 1.9",
+        lambda: Problem(inputs.gaussian(10_000, 10), 2, 1.9),
+        tuning={"holos": _EDGES},
+    ),
+    "cube-10k": _cube("cube-10k"),
+    "cube-100k": _cube("cube-100k", 5, time_limit=30),
+    "cube-1m": _cube("cube-1m", 10, time_limit=300, memory_share=1 / 4),
+    "cube-10m": _cube("cube-10m", time_limit=600, with_peers=False),
+}

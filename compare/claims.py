@@ -1,0 +1,166 @@
+"""Targets that measure the engine against itself: workers, sizes, covers, memory and start-up."""
+
+import itertools
+import subprocess
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from compare import table
+from compare.bench import Bench
+from compare.cases import CUBES
+from compare.engines import THREADS
+from compare.measure import Failure
+from compare.startup import measure_startup
+from compare.table import duration, size
+from compare.worker import Timing
+
+if TYPE_CHECKING:
+    from mvss_tda.result import Report
+
+
+class Finding(NamedTuple):
+    what: str
+    measured: str
+    target: str = ""
+    met: bool | None = None
+
+
+class Unmeasured(Exception):
+    """A run that a claim rests on has failed."""
+
+
+def workers(bench: Bench) -> Iterator[Finding]:
+    one, many = _time(bench, "cube-1m", n_jobs=1), _time(bench, "cube-1m")
+    speedup = one.seconds / many.seconds
+    what = f"cube-1m, {THREADS} workers against one"
+    yield Finding(what, _ratio(one, many), "at least 1.7x", speedup >= 1.7)
+
+    phases = _report(one).seconds
+    serial = 1 - phases["sweep"] / sum(phases.values())
+    listed = ", ".join(f"{phase} {duration(seconds)}" for phase, seconds in phases.items())
+    what = "cube-1m, serial part of one worker's time"
+    yield Finding(what, f"{serial:.1%} ({listed})", "at most 15%", serial <= 0.15)
+
+
+def scaling(bench: Bench) -> Iterator[Finding]:
+    for fewer, more in itertools.pairwise(CUBES):
+        small, large = _time(bench, fewer), _time(bench, more)
+        met = large.seconds <= 12 * small.seconds
+        yield Finding(f"{more} against {fewer}", _ratio(large, small), "at most 12x", met)
+    peak = _time(bench, "cube-10m").peak
+    yield Finding("cube-10m, peak memory", size(peak), "at most 5 GB", peak <= 5e9)
+    for case in ("cube-1m", "cube-10m"):
+        report = _report(_time(bench, case))
+        yield Finding(
+            f"{case}, tasks and messages",
+            f"{report.patches:,} patches, {report.pieces:,} tasks of up to "
+            f"{size(report.task_bytes)}, {size(report.message_bytes)} of messages",
+        )
+
+
+_PATCH_COUNTS = {
+    "dragon-2000": (1, 2, 4),
+    "o3": (1, 2, 4, 8),
+    "bunny": (1, 4, 8, 16, 32, 64),
+    "clifford": (1, 4, 8, 16, 32, 64),
+    "clumpy": (1, 4, 8, 16, 32, 64),
+    "gaussian-10": (1, 2, 4),
+    "cube-100k": (1, 8, 16, 32, 64, 128),
+}
+
+
+def covers(bench: Bench) -> Iterator[Finding]:
+    for case in filter(bench.can_read, _PATCH_COUNTS):
+        auto = _time(bench, case)
+        # A poor choice may well run out of time or memory; it is then simply not the best.
+        picked = {n: bench.run(case, may_fail=True, cover=n) for n in _PATCH_COUNTS[case]}
+        times = {n: one.seconds for n, one in picked.items() if isinstance(one, Timing)}
+        if not times:
+            raise Unmeasured(f"{case} finishes with no number of patches")
+        ratio = auto.seconds / min(times.values())
+        listed = ", ".join(
+            f"{n}: {one.reason if isinstance(one, Failure) else duration(one.seconds)}"
+            for n, one in picked.items()
+        )
+        chosen = f"auto takes {_report(auto).patches}: {duration(auto.seconds)}"
+        yield Finding(
+            f'{case}, cover="auto" against the best number of patches',
+            f"{ratio:.2f}x ({chosen}; {listed})",
+            "at most 1.15x",
+            ratio <= 1.15,
+        )
+
+
+_MEMORY_LIMITS = {"clifford": 50_000_000, "cube-100k": 40_000_000, "cube-1m": 200_000_000}
+
+
+def memory_limit(bench: Bench) -> Iterator[Finding]:
+    for case in filter(bench.can_read, _MEMORY_LIMITS):
+        limit = _MEMORY_LIMITS[case]
+        free, held = _time(bench, case), _time(bench, case, memory_limit=limit)
+        used = held.peak - held.baseline
+        yield Finding(
+            f"{case} under memory_limit, peak above the interpreter and the input",
+            f"{size(used)} in {duration(held.seconds)} "
+            f"(without a limit, {size(free.peak - free.baseline)} in {duration(free.seconds)})",
+            f"at most {size(limit)}",
+            used <= limit,
+        )
+
+
+def cycles(bench: Bench) -> Iterator[Finding]:
+    if bench.can_read("bunny"):
+        plain, traced = _time(bench, "bunny"), _time(bench, "bunny", longest_cycles=10)
+        what = "bunny, diagram and ten longest cycles against the diagram"
+        yield Finding(
+            what, _ratio(traced, plain), "at most 2x", traced.seconds <= 2 * plain.seconds
+        )
+
+
+def startup(bench: Bench) -> Iterator[Finding]:
+    try:
+        first, announced, later = measure_startup()
+    except subprocess.SubprocessError as error:
+        bench.faults.append(f"startup: a small call ends in {type(error).__name__}")
+        raise Unmeasured("a small call fails") from error
+    measured = f"{duration(first)}, {'announced' if announced else 'in silence'}"
+    met = first <= 30 and announced
+    yield Finding("first call ever, on a terminal", measured, "at most 30 s, announced", met)
+    yield Finding("import and a small call", duration(later), "at most 1.5 s", later <= 1.5)
+
+
+CLAIMS: dict[str, Callable[[Bench], Iterator[Finding]]] = {
+    "startup": startup,
+    "cycles": cycles,
+    "covers": covers,
+    "memory-limit": memory_limit,
+    "workers": workers,
+    "scaling": scaling,
+}
+
+
+def print_claims(bench: Bench, names: Sequence[str]) -> None:
+    table.print_header("measurement", "result", "target", "met")
+    for name in names:
+        try:
+            for what, measured, target, met in CLAIMS[name](bench):
+                table.print_row(what, measured, target, table.verdict(met))
+        except Unmeasured as error:
+            table.print_row(name, str(error), "", table.verdict(False))
+
+
+def _time(bench: Bench, case: str, **settings: Any) -> Timing:
+    outcome = bench.run(case, **settings)
+    if isinstance(outcome, Failure):
+        raise Unmeasured(f"{case}: {outcome.reason}")
+    return outcome
+
+
+def _report(timing: Timing) -> "Report":
+    assert timing.answer.report is not None
+    return timing.answer.report
+
+
+def _ratio(one: Timing, other: Timing) -> str:
+    both = f"{duration(one.seconds)} against {duration(other.seconds)}"
+    return f"{one.seconds / other.seconds:.2f}x ({both})"

@@ -1,0 +1,107 @@
+"""The process in which one engine is timed: `python -m compare.worker FOLDER`. Linux only."""
+
+import ctypes
+import pickle
+import resource
+import signal
+import statistics
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from compare.engines import ENGINES, Answer, Settings
+from compare.problem import Problem
+
+JOB, OUTCOME = "job.pickle", "outcome.pickle"
+
+# Runs are repeated while the next is expected to end within this many seconds of the first's start.
+_REPEAT_SECONDS, _MOST_RUNS = 4.0, 9
+
+
+class Job(NamedTuple):
+    engine: str
+    settings: Settings
+    problem: Path
+    time_limit: float
+
+
+class Timing(NamedTuple):
+    seconds: float  # the median
+    runs: int
+    peak: int  # resident bytes of the whole process, up to the end of the first run
+    baseline: int  # of the interpreter, the warm engine and the input
+    answer: Answer
+    compiled: bool  # the compiler ran, and so has spoilt the figures
+
+
+def load(path: Path) -> Any:
+    with path.open("rb") as file:
+        return pickle.load(file)
+
+
+def save(path: Path, content: Any) -> None:
+    with path.open("wb") as file:
+        pickle.dump(content, file, pickle.HIGHEST_PROTOCOL)
+
+
+def time_job(job: Job) -> Timing:
+    engine, problem = ENGINES[job.engine], load(job.problem)
+    has_compiled = _watch_compiler() if engine.compiles else lambda: False
+    engine.warm_up(problem, job.settings)
+    _return_free_memory()
+    baseline = _resident("VmRSS")
+    first, answer = _timed(job, problem)
+    peak, times = _resident("VmHWM"), [first]
+    while len(times) < _MOST_RUNS and sum(times) + min(times) < _REPEAT_SECONDS:
+        # Loaded afresh, because a simplex tree remembers the order that it was sorted in.
+        times.append(_timed(job, load(job.problem))[0])
+    return Timing(statistics.median(times), len(times), peak, baseline, answer, has_compiled())
+
+
+def _timed(job: Job, problem: Problem) -> tuple[float, Answer]:
+    with _deadline(job.time_limit):
+        start = time.perf_counter()
+        answer = ENGINES[job.engine].solve(problem, **job.settings)
+        return time.perf_counter() - start, answer
+
+
+@contextmanager
+def _deadline(seconds: float) -> Iterator[None]:
+    """The alarm has no handler, so it ends the process even in the depths of native code."""
+    signal.setitimer(signal.ITIMER_REAL, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+
+
+def _watch_compiler() -> Callable[[], bool]:
+    from numba.core import event
+
+    listener = event.TimingListener()
+    event.register("numba:compile", listener)
+    return lambda: listener.done
+
+
+def _return_free_memory() -> None:
+    """Memory that the warm-up freed would count as baseline, and then serve the run for nothing."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)
+
+
+def _resident(field: str) -> int:
+    """VmHWM starts anew at exec, whereas ru_maxrss would include the parent's peak."""
+    fields = dict(line.split(":", 1) for line in Path("/proc/self/status").read_text().splitlines())
+    return int(fields[field].split()[0]) * 1024
+
+
+def main(folder: Path) -> None:
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # some peers abort
+    save(folder / OUTCOME, tuple(time_job(Job(*load(folder / JOB)))))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
