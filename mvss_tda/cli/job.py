@@ -33,8 +33,6 @@ def run(arguments: Namespace) -> int:
     )
     outcome = Outcome(problem, _above_ratio(result, arguments.ratio), arguments.ratio)
     _deliver(outcome, arguments)
-    if arguments.plot:
-        picture.save(outcome.result, arguments.plot)
     return _compare(problem, result) if arguments.check else DONE
 
 
@@ -78,11 +76,14 @@ def _above_ratio(result: Persistence, ratio: float | None) -> Persistence:
 
 
 def _deliver(outcome: Outcome, arguments: Namespace) -> None:
+    """Files come first, since printing ends the run if the reader of a pipe has left."""
     format = arguments.output_format or format_for(arguments.output)
     if arguments.output not in (None, "-"):
         with saving.whole_file(arguments.output, "w") as file:
             file.writelines(WRITERS[format](outcome))
         format = "summary"
+    if arguments.plot:
+        picture.save(outcome.result, arguments.plot)
     if format != "summary":
         print(describe_input(outcome.problem), file=sys.stderr)
         sys.stdout.writelines(WRITERS[format](outcome))

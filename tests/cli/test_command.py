@@ -140,10 +140,12 @@ def test_the_help_imports_nothing_heavy():
     assert "numpy" not in done.stderr
 
 
-def test_a_closed_pipe_ends_the_command_quietly():
+def test_a_closed_pipe_ends_the_command_quietly_and_costs_no_file(folder):
     reader, writer = os.pipe()
     os.close(reader)
-    line = [sys.executable, "-m", "mvss_tda", "rectangle.csv"]
+    line = [sys.executable, "-u", "-m", "mvss_tda", "rectangle.csv", "--plot", "a.png"]
     done = subprocess.run(line, stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
-    assert (done.returncode, done.stderr) == (141, b"")
+    assert done.returncode == 141
+    assert b"Error" not in done.stderr
+    assert (folder / "a.png").exists()

@@ -108,3 +108,9 @@ def test_a_bad_target_is_refused_before_any_work(command, monkeypatch, flags, me
     status, _, err = command(f"rectangle.csv {flags}")
     assert status == 2
     assert message in err
+
+
+@pytest.mark.parametrize(("name", "start"), [("a.png", b"\x89PNG"), ("a.svg", b"<?xml")])
+def test_a_plot_is_saved(command, name, start):
+    assert command(f"rectangle.csv --plot {name}").status == 0
+    assert Path(name).read_bytes().startswith(start)
