@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mvss_tda.algebra.columns import Columns
+from mvss_tda.algebra.order import filtration_order
+from mvss_tda.algebra.reduction import reduce
+from mvss_tda.algebra.solve import Solver
+from tests.strategies import generators
+
+primes = st.sampled_from([2, 3, 11, 2**31 - 1])
+
+
+def random_matrix(rng, prime):
+    shape = rng.integers(1, 25, size=2)
+    return np.where(rng.random(shape) < rng.random(), rng.integers(prime, size=shape), 0)
+
+
+def as_columns(dense):
+    rows, columns = np.nonzero(dense)
+    return Columns.from_entries(columns, rows, dense[rows, columns], dense.shape[1])
+
+
+def as_dense(matrix, height):
+    dense = np.zeros((height, matrix.width), object)
+    np.add.at(dense, (matrix.rows, matrix.columns), matrix.coefficients.astype(object))
+    return dense
+
+
+def textbook_pivots(dense, prime):
+    reduced, pivots = {}, []
+    for column in dense.T.astype(object):
+        while column.any() and (low := np.flatnonzero(column)[-1]) in reduced:
+            column = (
+                column - column[low] * pow(reduced[low][low], -1, prime) * reduced[low]
+            ) % prime
+        pivots.append(low if column.any() else -1)
+        reduced[pivots[-1]] = column
+    return pivots
+
+
+@given(generators, primes)
+def test_pivots_are_the_textbook_ones(rng, prime):
+    dense = random_matrix(rng, prime)
+    assert reduce(as_columns(dense), len(dense), prime).pivots.tolist() == textbook_pivots(
+        dense, prime
+    )
+
+
+@given(generators, primes)
+def test_preimages(rng, prime):
+    dense = random_matrix(rng, prime)
+    pivots, reduced = reduce(as_columns(dense), len(dense), prime, keep=True)
+    images = dense.astype(object) @ rng.integers(prime, size=(dense.shape[1], 3)) % prime
+    solver = Solver(as_columns(dense), reduced, pivots, len(dense), prime)
+    found = as_dense(solver.preimages(as_columns(images.astype(int))), dense.shape[1])
+    assert (dense.astype(object) @ found % prime == images).all()
+
+
+@pytest.mark.parametrize("size", [10, 5000])
+def test_filtration_order_is_a_stable_argsort(size):
+    rng = np.random.default_rng(0)
+    close = 1 + np.arange(6) * np.finfo(float).eps
+    pool = np.concatenate([close, -close, [0.0, -0.0, np.inf, -np.inf, 5e-324], rng.normal(size=9)])
+    values = rng.choice(pool, size)
+    np.testing.assert_array_equal(filtration_order(values), values.argsort(kind="stable"))

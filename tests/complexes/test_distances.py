@@ -1,0 +1,217 @@
+"""Every form of input that `rips` takes, and those that it refuses."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+from scipy.spatial.distance import pdist, squareform
+from sklearn.metrics import pairwise_distances
+
+import mvss_tda as mv
+from tests import oracle
+from tests.oracle import RECTANGLE, RECTANGLE_BARS, assert_diagrams
+
+SQUARE = squareform(pdist(RECTANGLE))
+METRICS = "euclidean sqeuclidean cityblock chebyshev minkowski cosine correlation canberra"
+METRICS += " braycurtis seuclidean mahalanobis jensenshannon hamming"
+
+
+def of_matrix(matrix, *args, **options):
+    return mv.rips(matrix, *args, metric="precomputed", **options)
+
+
+def changed(matrix, **entries):
+    matrix = matrix.copy()
+    for name, value in entries.items():
+        matrix[int(name[1]), int(name[2])] = value
+    return matrix
+
+
+@pytest.mark.parametrize(
+    "cloud",
+    [
+        RECTANGLE.tolist(),
+        RECTANGLE.astype(np.uint8),
+        RECTANGLE.astype(">f4"),
+        np.asfortranarray(RECTANGLE),
+        np.repeat(RECTANGLE, 2, axis=1)[:, ::2],
+        pd.DataFrame(RECTANGLE, columns=["x", "y"]),
+        pd.DataFrame(RECTANGLE).astype("Int64"),
+        RECTANGLE + 1e12,
+    ],
+)
+@pytest.mark.parametrize("cover", [1, 9])
+def test_forms_of_a_cloud(cloud, cover):
+    assert_diagrams(mv.rips(cloud, threshold=5, cover=cover), RECTANGLE_BARS)
+
+
+@pytest.mark.parametrize(("array", "metric"), [(RECTANGLE, "euclidean"), (SQUARE, "precomputed")])
+def test_read_only_memmap(array, metric, tmp_path):
+    np.save(tmp_path / "data.npy", array)
+    mapped = np.load(tmp_path / "data.npy", mmap_mode="r")
+    assert_diagrams(mv.rips(mapped, metric=metric, cover=2), RECTANGLE_BARS)
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        SQUARE.astype(int).tolist(),
+        pdist(RECTANGLE),
+        np.triu(SQUARE),
+        np.tril(SQUARE),
+        np.where(np.tri(4, dtype=bool), SQUARE, np.inf),
+        sparse.csr_matrix(SQUARE),
+        sparse.csc_array(np.tril(SQUARE)),
+        sparse.lil_array(np.triu(SQUARE)),
+        sparse.dok_array(SQUARE.astype(np.int16)),
+        sparse.coo_array(changed(SQUARE, _01=0, _32=0)),
+    ],
+)
+def test_forms_of_a_matrix_are_left_unchanged(matrix):
+    before = matrix.toarray() if sparse.issparse(matrix) else np.array(matrix)
+    assert_diagrams(of_matrix(matrix), RECTANGLE_BARS)
+    np.testing.assert_array_equal(matrix.toarray() if sparse.issparse(matrix) else matrix, before)
+
+
+@pytest.mark.parametrize("metric", [*METRICS.split(), lambda a, b: abs(a - b).sum() ** 0.5])
+@pytest.mark.parametrize("quantile", [None, 0.1])
+def test_metrics_give_the_bits_of_pdist(metric, quantile):
+    points = np.random.default_rng(0).random((40 if callable(metric) or not quantile else 420, 21))
+    lengths = np.sort(pdist(points, metric))
+    threshold = lengths[int(quantile * len(lengths))] if quantile else np.inf
+    points = points[:12] if metric == "hamming" else points
+    expected = oracle.cloud_diagrams(points, 1, threshold, metric=metric)
+    assert_diagrams(mv.rips(points, threshold=threshold, metric=metric, cover=3), expected)
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "cosine"])
+def test_a_thresholded_cloud_builds_no_matrix(metric):
+    points = np.random.default_rng(0).normal(size=(4000, 3))
+    mv.rips(points, threshold=0.002, metric=metric)  # loads the kernels
+    _, peak = oracle.traced(lambda: mv.rips(points, threshold=0.002, metric=metric))
+    assert peak < len(points) ** 2
+
+
+def test_the_threshold_is_inclusive_to_the_last_bit():
+    for run in (
+        lambda r: mv.rips(RECTANGLE, threshold=r),
+        lambda r: of_matrix(SQUARE, threshold=r),
+    ):
+        assert run(4).diagrams[1].tolist() == [[4, np.inf]]
+        assert run(np.nextafter(4, 0)).betti_numbers() == [2, 0]
+        assert run(-1).betti_numbers() == [0, 0]
+
+
+def test_zeros_are_edges_and_inf_is_none():
+    stored = sparse.coo_array(([0.0, np.inf], ([0, 1], [1, 2])), shape=(4, 4))
+    assert_diagrams(of_matrix(stored, 0), [[[0, np.inf]] * 3])
+    assert_diagrams(of_matrix([0, np.inf, np.inf], 0), [[[0, np.inf]] * 2])
+
+
+@pytest.mark.parametrize("form", [np.array, sparse.coo_array])
+def test_the_diagonal_gives_births(form):
+    matrix = form([[-3.0, -1, 9], [-1, -2, 9], [9, 9, 7]])
+    assert_diagrams(of_matrix(matrix, 0), [[[-3, np.inf], [-2, -1], [7, 9]]])
+    assert_diagrams(of_matrix(matrix, 0, threshold=5), [[[-3, np.inf], [-2, -1]]])
+
+
+@pytest.mark.parametrize("n", [0, 1, 2])
+@pytest.mark.parametrize("cover", ["auto", 5, mv.covers.GeodesicVoronoi(3)])
+def test_next_to_nothing(n, cover):
+    expected = [[[0, 3], [0, np.inf]][2 - n :], [], [], []]
+    for metric in ("euclidean", "minkowski"):
+        assert_diagrams(mv.rips(RECTANGLE[:n].tolist(), 3, metric=metric, cover=cover), expected)
+    assert_diagrams(of_matrix(SQUARE[:n, :n], 3, cover=cover), expected)
+    assert_diagrams(of_matrix(sparse.csr_array(SQUARE[:n, :n]), 3, cover=cover), expected)
+
+
+def test_identical_points():
+    assert_diagrams(mv.rips(np.ones((300, 2)), 2, cover=4), [[[0, np.inf]], [], []])
+
+
+def noisy_matrices():
+    points = np.random.default_rng(0).normal(size=(60, 9))
+    points[1] = points[0]
+    upper = np.triu(squareform(pdist(points)))
+    printed = np.vectorize(lambda x: float(f"{x:.5g}"))
+    return [
+        pairwise_distances(points),
+        pairwise_distances(points, points.copy()),
+        1 - np.corrcoef(points),
+        1 - np.corrcoef(points, dtype=np.float32),
+        printed(upper + upper.T * (1 + 3e-6)),
+    ]
+
+
+@pytest.mark.parametrize("matrix", noisy_matrices())
+def test_rounding_noise_is_ordinary(matrix):
+    assert (matrix != matrix.T).any() or matrix.diagonal().any()
+    clean = np.triu(matrix, 1).astype(float)
+    clean += clean.T
+    np.fill_diagonal(clean, clean.min(axis=1))
+    assert_diagrams(of_matrix(matrix), oracle.matrix_diagrams(clean, 1))
+
+
+@pytest.mark.parametrize(
+    ("matrix", "cause"),
+    [
+        (changed(SQUARE, _12=np.nan), r"NaN at \[1, 2\]"),
+        (changed(SQUARE, _21=4.0001), r"not symmetric: \[1, 2\] is 4.0 but \[2, 1\] is 4.0001"),
+        (changed(SQUARE, _21=np.inf), "not symmetric"),
+        (changed(SQUARE, _03=1e15, _30=1e15, _21=4.5), "not symmetric"),
+        (changed(SQUARE, _22=3.5), r"vertex 2 is born at 3.5, later than its edge \(2, 3\)"),
+        (-SQUARE, "vertex 0 .* later than its edge"),
+        (sparse.csr_array(-SQUARE), "vertex 0 .* later than its edge"),
+        (sparse.csr_array(changed(SQUARE, _21=7)), r"\(1, 2\) has two different values"),
+        (sparse.coo_array(([1, 2], ([0, 0], [1, 1])), shape=(2, 2)), "two different values"),
+        (sparse.csr_array(changed(SQUARE, _12=np.nan)), "from 1 to 2 is NaN"),
+        (SQUARE[:3], r"shape \(3, 4\)"),
+        (sparse.csr_array(SQUARE[:3]), r"shape \(3, 4\)"),
+        ([1.0, 2.0], "condensed .* has 2"),
+    ],
+)
+def test_bad_matrices_are_named(matrix, cause):
+    with pytest.raises(ValueError, match=cause):
+        of_matrix(matrix)
+
+
+@pytest.mark.parametrize(
+    ("cloud", "error", "cause"),
+    [
+        (changed(RECTANGLE, _21=np.nan), ValueError, "NaN at row 2, column 1"),
+        (changed(RECTANGLE, _30=-np.inf), ValueError, "-inf at row 3, column 0"),
+        (np.ma.masked_equal(RECTANGLE, 4), ValueError, r"masked entry at \[2, 1\]"),
+        ([1, 2, 3], ValueError, r"not \(3,\)"),
+        (np.zeros((2, 2, 2)), ValueError, "shape"),
+        ([[0, 0], [1]], ValueError, "row 1 has 1"),
+        (RECTANGLE * 1e200, ValueError, "rescale"),
+        (RECTANGLE * 1e-200, ValueError, "rescale"),
+        (RECTANGLE * 1j, TypeError, "real numbers"),
+        (pd.DataFrame({"x": [1], "name": ["a"]}), TypeError, "real numbers"),
+        (sparse.csr_array(SQUARE), TypeError, "precomputed"),
+    ],
+)
+def test_bad_clouds_are_named(cloud, error, cause):
+    with pytest.raises(error, match=cause):
+        mv.rips(cloud)
+
+
+@pytest.mark.parametrize("threshold", [np.inf, 0.5])
+def test_a_metric_that_fails_is_named(threshold):
+    with pytest.raises(ValueError, match="NaN"):
+        mv.rips(RECTANGLE, metric="cosine", threshold=threshold)
+    with pytest.raises(ValueError, match="later than its edge"):
+        mv.rips(RECTANGLE, metric=lambda a, b: -1.0, threshold=threshold)
+
+
+def test_a_matrix_passed_as_a_cloud_is_noticed():
+    with pytest.warns(UserWarning, match="precomputed"):
+        mv.rips(SQUARE)
+
+
+def test_sparse_matrix_read_in_several_chunks():
+    points = np.random.default_rng(0).random((2500, 2))
+    matrix = squareform(pdist(points))
+    graph = sparse.csr_array(np.where(matrix <= 0.11, matrix, 0))
+    assert graph.nnz > 3 * 2**16
+    assert_diagrams(of_matrix(graph, threshold=0.1), mv.rips(points, threshold=0.1).diagrams)

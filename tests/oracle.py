@@ -1,0 +1,83 @@
+"""GUDHI as the referee, and the small complexes that several tests share."""
+
+import tracemalloc
+from itertools import combinations
+
+import gudhi
+import numpy as np
+from scipy.spatial.distance import pdist, squareform
+
+RECTANGLE = np.array([[0.0, 0], [3, 0], [3, 4], [0, 4]])
+RECTANGLE_BARS = [[[0, 3], [0, 3], [0, 4], [0, np.inf]], [[4, 5]]]
+
+
+def tree_of(pairs):
+    tree = gudhi.SimplexTree()
+    for simplex, value in pairs:
+        tree.insert(simplex, value)
+    return tree
+
+
+def flag_tree(matrix, max_dim, threshold=np.inf):
+    """The diagonal gives the births, and inf is no edge."""
+    tree = gudhi.SimplexTree.create_from_array(matrix, min(threshold, np.finfo(float).max))
+    tree.expansion(max_dim + 1)
+    return tree
+
+
+def tree_diagrams(tree, max_dim, prime=2):
+    bars = tree.persistence(prime, 0, True)
+    found = [sorted(bar for dim, bar in bars if dim == d) for d in range(max_dim + 1)]
+    return [np.array([bar for bar in rows if bar[0] < bar[1]]).reshape(-1, 2) for rows in found]
+
+
+def matrix_diagrams(matrix, max_dim, threshold=np.inf, prime=2):
+    """Collapsing edges first lets GUDHI reach sizes at which our fast paths begin."""
+    tree = flag_tree(matrix, 0, threshold)
+    if len(matrix) > 30:
+        tree.collapse_edges()
+    tree.expansion(max_dim + 1)
+    return tree_diagrams(tree, max_dim, prime)
+
+
+def cloud_diagrams(points, max_dim, threshold=np.inf, prime=2, metric="euclidean"):
+    return matrix_diagrams(squareform(pdist(points, metric)), max_dim, threshold, prime)
+
+
+def assert_diagrams(result, expected):
+    """Bit for bit, and in the documented order."""
+    assert len(result.diagrams) == len(expected)
+    for found, wanted in zip(result.diagrams, expected, strict=True):
+        np.testing.assert_array_equal(found, np.array(wanted, float).reshape(-1, 2), strict=True)
+
+
+def traced(call):
+    """The result of a call, and the most bytes that its arrays held at once."""
+    tracemalloc.start()
+    try:
+        return call(), tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def closure(simplices, value=0.0):
+    faces = {f for s in simplices for k in range(len(s)) for f in combinations(sorted(s), k + 1)}
+    return [(face, value) for face in sorted(faces)]
+
+
+def projective_plane():
+    """A cone over a pentagon, and a Moebius band along its rim."""
+    cone = [(5, i, (i + 1) % 5) for i in range(5)]
+    return closure(cone + [(i, (i + 1) % 5, (i + 3) % 5) for i in range(5)])
+
+
+def klein_bottle(side=4):
+    def vertex(i, j):
+        return (i % side) * side + (-j if i == side else j) % side
+
+    squares = [(i, j) for i in range(side) for j in range(side)]
+    return closure(
+        [vertex(i, j), vertex(i + step, j + 1 - step), vertex(i + 1, j + 1)]
+        for i, j in squares
+        for step in (0, 1)
+    )

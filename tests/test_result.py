@@ -1,0 +1,61 @@
+import pickle
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import mvss_tda as mv
+from tests.oracle import RECTANGLE, flag_tree
+
+
+def test_gudhi_list():
+    matrix = np.linalg.norm(RECTANGLE[:, None] - RECTANGLE, axis=2)
+    listed = mv.rips(RECTANGLE).to_gudhi()
+    assert listed == flag_tree(matrix, 1).persistence(2)
+    assert {type(x) for dim, bar in listed for x in (dim, *bar)} == {int, float}
+
+
+@pytest.mark.parametrize(
+    ("at", "betti"),
+    [(None, [1, 0]), (-1, [0, 0]), (0, [4, 0]), (3, [2, 0]), (4, [1, 1]), (5, [1, 0])],
+)
+def test_betti_numbers(at, betti):
+    assert mv.rips(RECTANGLE).betti_numbers(at) == betti
+
+
+def test_repr_and_field():
+    result = mv.rips(RECTANGLE, field=3, cover=2)
+    assert result.field == 3
+    assert repr(result) == (
+        "<Persistence over Z/3 from 2 patches. H0: 4 bars, 1 infinite; H1: 1 bar, 0 infinite>"
+    )
+
+
+def test_report_counts_the_nerve():
+    path = [((v,), 0) for v in range(3)] + [((0, 1), 1), ((1, 2), 1)]
+    report = mv.persistence(path, cover=mv.covers.Patches([{0, 1}, {1, 2}])).report
+    assert (report.patches, report.pieces, report.messages, report.glued_cells) == (2, 3, 2, 7)
+    assert report.overlap == 4 / 3
+    assert set(report.seconds) == {"input", "cover", "sweep", "glue"}
+
+
+def test_a_result_survives_pickling():
+    result = pickle.loads(pickle.dumps(mv.rips(RECTANGLE, cover=2, cycles=True)))
+    assert result.diagrams[1].tolist() == [[4, 5]]
+    assert len(result.cycle(1, 0).simplices) == 4
+
+
+def test_what_was_not_asked_for():
+    result = mv.rips(RECTANGLE)
+    with pytest.raises(ValueError, match="cycles=True"):
+        result.cycle(1, 0)
+    with pytest.raises(ValueError, match="pages=True"):
+        _ = result.pages
+
+
+def test_the_core_imports_no_peer():
+    script = "import sys, mvss_tda as mv; mv.rips([[0], [1]]); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
+    assert "numba" in loaded.split()
+    assert not {"gudhi", "ripser", "sklearn", "matplotlib"} & set(loaded.split())
