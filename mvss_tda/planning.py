@@ -22,7 +22,7 @@ _THRIFTY_OVERLAP = 4.0  # and that memory is
 _TASKS_SHARE = 0.7  # of the memory; the rest is for the cover, the mail and the tasks that wait
 _HEADROOM = 1.3  # for a patch's halo, and for data that is not even
 _BYTES_PER_VERTEX = 64  # for the cover and the diagrams
-_BYTES_PER_COPY = 900  # to glue a vertex to its copy in another patch
+_BYTES_PER_COPY = 1400  # to glue a vertex to its copy in another patch
 _SAMPLE = 4096
 
 
@@ -66,7 +66,7 @@ def _lay_out(patchwork: Patchwork, size: float, room: float, workers: int) -> La
         require(largest, f"a patch of {most:,} vertices")
     if count == 1:
         return Layout(patchwork, 1, threads, share)
-    require(_gluing_estimate(patchwork) / _HEADROOM, f"gluing {count:,} patches")
+    require(_gluing_estimate(patchwork) / 2, f"gluing {count:,} patches")
     if here or share < math.inf:
         workers = int(max(min(workers, _TASKS_SHARE * room / (1 + largest)), 1))
     # Among many patches, an idle worker soon finds another one.
@@ -86,7 +86,7 @@ def _automatic_covers(
     for _ in range(2):
         count = len(patchwork.patches)
         patchwork = _with_little_overlap(complex, top, 4 * count, _THRIFTY_OVERLAP)
-        if len(patchwork.patches) <= count:
+        if len(patchwork.patches) <= count or _gluing_estimate(patchwork) > room:
             return
         yield patchwork
 

@@ -6,14 +6,16 @@ from mvss_tda.complexes import Cloud, Graph
 from mvss_tda.complexes.distances import Distances
 from mvss_tda.complexes.horizon import Horizon
 from mvss_tda.complexes.matrix import Matrix
+from mvss_tda.complexes.tabulate import tabulate
 from mvss_tda.covers import Patches
 from mvss_tda.engine import Run
 from mvss_tda.result import Persistence
-from mvss_tda.runtime.watch import SHRINK, require_of_machine
+from mvss_tda.runtime.watch import SHRINK, holding, require_of_machine, room_left
 from mvss_tda.runtime.workers import local_cores
 
 _DENSE = 1 / 20  # of all pairs are edges: from here on a scan of all pairs costs little
 _FEW_POINTS = 128
+_MANY_AXES = 40
 _FIRST_EDGES, _GROWTH = 24, 3  # edges for each vertex at the first try, and their growth
 
 
@@ -22,48 +24,54 @@ def rips_persistence(run: Run, distances: Distances, max_dim: int) -> Persistenc
         return run.compute(distances, max_dim)
     # Pages and the user's own patches speak of the whole complex, so it must not be cut short.
     uncut = run.options.pages or isinstance(run.options.cover, Patches)
+    threads, radii = min(run.options.workers, local_cores()), [distances.threshold]
     with run.phase("cover"):
-        radii = [distances.threshold] if uncut else _radii_to_try(run, distances, max_dim)
-    for radius in radii:
-        with run.phase("input"):
-            complex = distances.within(radius)
-        result = run.compute(complex, max_dim)
-        if not any(result.betti_numbers()[1:]):
-            break
+        if not uncut and _is_dense(distances):
+            distances = _cheapest_form(distances, threads)
+            radii = _radii_to_try(Horizon(distances, threads), distances.threshold, max_dim)
+    with holding(distances.own_bytes if isinstance(distances, Matrix) else 0):
+        for radius in radii:
+            with run.phase("input"):
+                complex = distances.within(radius)
+            result = run.compute(complex, max_dim)
+            if not any(result.betti_numbers()[1:]):
+                break
     return result
 
 
-def _radii_to_try(run: Run, distances: Cloud | Matrix, max_dim: int) -> list[float]:
-    """At any of these radii, a result with no loop left alive is final. So is the last one's."""
-    n, threshold = distances.n_vertices, distances.threshold
-    pairs = n * (n - 1) // 2
-    if isinstance(distances, Cloud):
-        if distances.n_edges < _DENSE * pairs:
-            return [threshold]
-        what = f"a complex of {n:,} points with some {distances.n_edges:.2g} edges"
-        require_of_machine(12 * distances.n_edges, what, SHRINK)
-    if n < 3:
-        return [threshold]
-    horizon = Horizon(distances, min(run.options.workers, local_cores()))
-    if max_dim > 1 or n < _FEW_POINTS:
-        return [min(horizon.scan()[0], threshold)]
+def _is_dense(distances: Cloud | Matrix) -> bool:
+    n = distances.n_vertices
+    return n > 2 and (isinstance(distances, Matrix) or distances.n_edges >= _DENSE * n * n / 2)
 
+
+def _cheapest_form(distances: Cloud | Matrix, threads: int) -> Cloud | Matrix:
+    """The scan and the tries measure a pair several times. With many axes, a matrix is faster."""
+    if isinstance(distances, Matrix):
+        return distances
+    (n, axes), n_edges = distances.points.shape, distances.n_edges
+    require_of_machine(12 * n_edges, f"a complex of {n:,} points and {n_edges:.2g} edges", SHRINK)
+    if axes >= _MANY_AXES and distances.threshold == np.inf and 32 * n * n < room_left():
+        return tabulate(distances, threads)
+    return distances
+
+
+def _radii_to_try(horizon: Horizon, threshold: float, max_dim: int) -> list[float]:
+    """At any of these radii, a result with no loop left alive is final. So is the last one's."""
+    if max_dim > 1 or horizon.n < _FEW_POINTS:
+        return [min(horizon.scan()[0], threshold)]
     lengths = horizon.sample()
 
-    def radius_for(fraction: float) -> float:
-        return float(lengths[int(fraction * len(lengths))]) if fraction < 1 else np.inf
+    def radius_for(share: float) -> float:
+        return float(lengths[int(share * len(lengths))]) if share < 1 else np.inf
 
-    enclosing, radius = horizon.scan(
-        min(radius_for(_FIRST_EDGES * n / pairs), threshold), threshold
-    )
-    last = min(enclosing, threshold)
-    radii: list[float] = []
+    def share_within(radius: float) -> float:
+        return max(int(np.searchsorted(lengths, radius, "right")), 1) / len(lengths)
+
+    first = min(radius_for(2 * _FIRST_EDGES / horizon.n), threshold)
+    enclosing, radius = horizon.scan(first, threshold)
+    last, radii = min(enclosing, threshold), []
     # A try is only worth its cost if it is much smaller than the last one.
-    while radius < last and (seen := _share(lengths, radius)) < _share(lengths, last) / 2:
+    while radius < last and share_within(radius) < share_within(last) / 2:
         radii.append(radius)
-        radius = radius_for(_GROWTH * seen)
+        radius = radius_for(_GROWTH * share_within(radius))
     return [*radii, last]
-
-
-def _share(lengths: np.ndarray, radius: float) -> float:
-    return max(int(np.searchsorted(lengths, radius, "right")), 1) / len(lengths)

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from mvss_ripser._matrices import mirrored, real_array
-from mvss_tda.complexes.distances import Metric, as_points
+from mvss_ripser._matrices import mirrored
+from mvss_tda.complexes.distances import Metric, as_points, as_real
 from mvss_tda.runtime.watch import SHRINK, require, require_of_machine
 
 EUCLIDEAN = ("euclidean", "l2")
@@ -27,7 +27,7 @@ def as_cloud(given: Any, metric: Metric) -> Any:
     elif callable(metric) and np.asarray(given).dtype.kind in "OSU":
         points = np.asarray(given)  # a function can compare texts or any objects
     else:
-        points = real_array(given, "the point cloud")
+        points = as_real(given, "the point cloud")
     if points.ndim != 2 or 0 in points.shape:
         raise ValueError(
             "a point cloud has shape (points, coordinates), with at least one of each, "

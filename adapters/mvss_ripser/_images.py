@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from mvss_ripser._matrices import real_array
 from mvss_ripser._rounding import listed_rows, rounded
 from mvss_tda.complexes import Graph
+from mvss_tda.complexes.distances import as_real
 from mvss_tda.engine import start_run
 from mvss_tda.options import check_options
 
@@ -19,7 +19,7 @@ def lower_star_img(img: Any) -> np.ndarray:
 
     A pixel at inf is left out. The values are rounded to float32, and the rows go by death.
     """
-    pixels = real_array(img, "the image").astype(np.float64)
+    pixels = as_real(img, "the image").astype(np.float64)
     if pixels.ndim != 2:
         raise ValueError(f"the image must have shape (rows, columns), not {pixels.shape}")
     if np.isnan(pixels).any():

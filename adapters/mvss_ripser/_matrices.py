@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from mvss_tda.complexes.distances import as_real
 from mvss_tda.complexes.noise import Noise
 
 _CALLER = 5  # the stack level of the user's line, seen from a warning here
@@ -13,23 +14,10 @@ _CALLER = 5  # the stack level of the user's line, seen from a warning here
 
 def as_square(given: Any) -> Any:
     """A dense or a sparse square matrix of real numbers."""
-    matrix = given if sparse.issparse(given) else real_array(given, "the distance matrix")
+    matrix = given if sparse.issparse(given) else as_real(given, "the distance matrix")
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(f"the distance matrix is not square: its shape is {matrix.shape}")
     return matrix
-
-
-def real_array(given: Any, what: str) -> np.ndarray:
-    if np.ma.is_masked(given):
-        raise ValueError(f"{what} has a masked entry at {np.argwhere(given.mask)[0].tolist()}")
-    try:
-        array = np.asarray(given)
-        array = array.astype(np.float64) if array.dtype.kind == "O" else array
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"{what} must be a rectangular array of real numbers: {error}") from None
-    if array.dtype.kind not in "biuf":
-        raise TypeError(f"{what} must hold real numbers, not {array.dtype}")
-    return array
 
 
 def mirrored(matrix: np.ndarray) -> np.ndarray:

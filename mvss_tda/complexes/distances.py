@@ -36,7 +36,7 @@ def as_distances(given: Any, metric: Metric, threshold: float) -> Distances:
 def as_points(given: Any) -> np.ndarray:
     if _is_sparse(given):
         raise TypeError('a sparse matrix needs metric="precomputed"; a point cloud must be dense')
-    array = _as_real(given, "the point cloud")
+    array = as_real(given, "the point cloud")
     if array.shape == (0,):
         array = array.reshape(0, 1)
     if array.ndim != 2 or (len(array) and not array.shape[1]):
@@ -59,7 +59,7 @@ def _is_sparse(given: Any) -> bool:
     return scipy_sparse is not None and scipy_sparse.issparse(given)
 
 
-def _as_real(given: Any, what: str) -> np.ndarray:
+def as_real(given: Any, what: str) -> np.ndarray:
     if hasattr(given, "mask") and isinstance(given, np.ma.MaskedArray) and given.mask.any():
         raise ValueError(f"{what} has a masked entry at {np.argwhere(given.mask)[0].tolist()}")
     try:
@@ -81,7 +81,7 @@ def _as_real(given: Any, what: str) -> np.ndarray:
 
 
 def _from_matrix(given: Any, threshold: float) -> Matrix | Graph:
-    matrix: Any = given if _is_sparse(given) else _as_real(given, "the distance matrix")
+    matrix: Any = given if _is_sparse(given) else as_real(given, "the distance matrix")
     if matrix.ndim == 1 and not _is_sparse(matrix):
         return from_condensed(matrix, threshold)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
@@ -89,7 +89,7 @@ def _from_matrix(given: Any, threshold: float) -> Matrix | Graph:
     if not _is_sparse(matrix):
         return from_square(matrix, threshold)
     entries = matrix.tocoo(copy=False)
-    values = _as_real(entries.data, "the distance matrix")
+    values = as_real(entries.data, "the distance matrix")
     return from_entries(matrix.shape[0], entries.row, entries.col, values, threshold)
 
 

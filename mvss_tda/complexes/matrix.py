@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,7 @@ class Matrix:
     lengths: np.ndarray
     births: np.ndarray
     threshold: float
+    own_bytes: int  # none if the lengths are the user's own array
     points: np.ndarray | None = None
 
     @property
@@ -31,12 +32,13 @@ class Matrix:
     def within(self, radius: float) -> Graph:
         radius = min(radius, self.threshold, np.finfo(float).max)  # inf is no edge
         degrees, later, values = [np.empty(0, int)], [np.empty(0, np.int32)], [np.empty(0)]
+        count = 0
         for first, band in _bands(self.lengths):
             rows, columns = np.nonzero(np.triu(band <= radius, 1))
+            require(24 * (count := count + len(rows)) + 24 * len(rows), "listing the edges")
             degrees.append(np.bincount(rows, minlength=len(band)))
             later.append((columns + first).astype(np.int32))
             values.append(band[rows, columns])
-            require(24 * sum(map(len, later)), "listing the edges")
         start = starts(np.concatenate(degrees))
         return Graph(self.births, start, np.concatenate(later), np.concatenate(values), self.points)
 
@@ -58,7 +60,8 @@ def from_square(given: np.ndarray, threshold: float) -> Matrix:
         row = lengths[u].copy()
         row[u] = np.inf
         births[u] = noise.birth_before(u, births[u], row.argmin(), row.min())
-    return Matrix(lengths, np.where(births <= threshold, births, np.inf), threshold)
+    own_bytes = 0 if np.may_share_memory(lengths, given) else lengths.nbytes
+    return Matrix(lengths, np.where(births <= threshold, births, np.inf), threshold, own_bytes)
 
 
 def from_condensed(given: np.ndarray, threshold: float) -> Matrix:
@@ -77,7 +80,7 @@ def from_condensed(given: np.ndarray, threshold: float) -> Matrix:
 
 def from_upper(square: np.ndarray, threshold: float) -> Matrix:
     """From a scratch array of which only the upper triangle is filled."""
-    return from_square(_mirrored(square), threshold)
+    return replace(from_square(_mirrored(square), threshold), own_bytes=square.nbytes)
 
 
 def _bands(lengths: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:

@@ -48,7 +48,14 @@ def fill_totals(
     """The totals from a point to the first `count` columns of `axes`. Each loop vectorises."""
     for k in range(count):
         totals[k] = 0.0
-    for axis in range(len(point)):
+    done = len(point) // 4 * 4 if metric <= SQEUCLIDEAN else 0
+    for axis in range(0, done, 4):  # four axes for each pass over the totals, still in order
+        x, y, z, w = point[axis], point[axis + 1], point[axis + 2], point[axis + 3]
+        xs, ys, zs, ws = axes[axis], axes[axis + 1], axes[axis + 2], axes[axis + 3]
+        for k in range(count):
+            a, b, c, d = x - xs[k], y - ys[k], z - zs[k], w - ws[k]
+            totals[k] = totals[k] + a * a + b * b + c * c + d * d
+    for axis in range(done, len(point)):
         x, others = point[axis], axes[axis]
         if metric <= SQEUCLIDEAN:
             for k in range(count):
