@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mvss_tda.runtime.jit import kernel
+from mvss_tda.runtime.jit import frozen, kernel
 
 
 def filtration_order(values: np.ndarray) -> np.ndarray:
@@ -17,11 +17,9 @@ def filtration_order(values: np.ndarray) -> np.ndarray:
     mask = (1 << len(values).bit_length()) - 1
     _attach_indices(keys, mask)
     keys.sort()
-    keys &= mask
-    nearly_sorted = values.take(keys)
-    if (nearly_sorted[1:] < nearly_sorted[:-1]).any():
-        return keys.take(nearly_sorted.argsort(kind="stable"))
-    return keys
+    if _detach_indices(keys, mask, frozen(values, np.float64)):
+        return keys
+    return keys.take(values.take(keys).argsort(kind="stable"))  # quick on what is nearly sorted
 
 
 @kernel
@@ -31,11 +29,31 @@ def _attach_indices(keys: np.ndarray, mask: int) -> None:
         keys[i] = ascending & ~mask | i
 
 
+@kernel
+def _detach_indices(keys: np.ndarray, mask: int, values: np.ndarray) -> bool:
+    """Leave only the indices, and mend the order by insertion. False: that took too long."""
+    moves_left, run, previous = len(keys), 0, 0
+    for i in range(len(keys)):
+        prefix, index, at = keys[i] & ~mask, keys[i] & mask, i
+        if prefix != previous:
+            run, previous = i, prefix
+        while at > run and moves_left and values[keys[at - 1]] > values[index]:
+            keys[at], at, moves_left = keys[at - 1], at - 1, moves_left - 1
+        keys[at] = index
+    return moves_left > 0
+
+
 def ranks(order: np.ndarray) -> np.ndarray:
     """The inverse of a permutation."""
     rank = np.empty(len(order), np.int32)
-    rank[order] = np.arange(len(order), dtype=np.int32)
+    _invert(frozen(order, np.int64), rank)
     return rank
+
+
+@kernel
+def _invert(order: np.ndarray, rank: np.ndarray) -> None:
+    for i in range(len(order)):
+        rank[order[i]] = i
 
 
 def starts(sizes: np.ndarray | list[int]) -> np.ndarray:

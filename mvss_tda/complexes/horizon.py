@@ -19,6 +19,7 @@ from mvss_tda.runtime.jit import SLICE, frozen, inline, kernel, wide
 from mvss_tda.runtime.watch import checkpoint
 from mvss_tda.runtime.workers import in_ranges
 
+_STRIDE = 2_654_435_761  # a prime, so its multiples visit every place of a list
 _POINTS_PER_THREAD = 600
 _NONE = frozen(np.empty((0, 0)), np.float64)
 
@@ -32,6 +33,7 @@ class _Space(NamedTuple):
     metric: int
     row: np.ndarray  # the totals from the current vertex, padded with inf
     suspects: np.ndarray
+    near: np.ndarray
 
 
 class Horizon:
@@ -45,7 +47,9 @@ class Horizon:
             self._source = _NONE, points, frozen(points.T, np.float64), distances.metric
 
     def _space(self) -> _Space:
-        return _Space(*self._source, np.full(self.n + 64, np.inf), np.empty(self.n + 1, np.int32))
+        return _Space(
+            *self._source, np.full(self.n + 64, np.inf), *np.empty((2, self.n + 1), np.int32)
+        )
 
     def sample(self) -> np.ndarray:
         """The sorted lengths of some pairs, enough to find the radius for a number of edges."""
@@ -111,13 +115,15 @@ def _last_lonely_edge(space: _Space, u: int, known: float, beyond: float) -> flo
     for v in range(u + 1, n):
         suspects[count] = v
         count += (known < row[v]) & (row[v] <= beyond) & (row[v] < np.inf)
-    # A near neighbour clears about half of the suspects, so those are heard first.
-    for bound in (known, np.inf):
-        for first in range(0, n, 64):
-            witnesses = bits_below(row, first, bound)
-            while witnesses and count:
-                count = _clear_suspects(space, first + lowest_bit(witnesses), count)
-                witnesses = without_lowest(witnesses)
+    # A near neighbour clears the suspects on its own side, so those are heard first, and in a
+    # scrambled order: the next in number is often on the same side.
+    near = _list_below(row, n, known, space.near)
+    for k in range(near + n):
+        if count == 0:
+            break
+        witness = space.near[k * _STRIDE % near] if k < near else (k - near) * _STRIDE % n
+        if witness != u:
+            count = _clear_suspects(space, wide(witness), count)
     for k in range(count):
         known = max(known, row[suspects[k]])
     return known
@@ -140,6 +146,17 @@ def _between(space: _Space, u: int, v: int) -> float:
     for axis in range(space.points.shape[1]):
         total = add_gap(space.metric, total, space.points[u, axis] - space.points[v, axis])
     return total
+
+
+@inline
+def _list_below(row: np.ndarray, n: int, bound: float, found: np.ndarray) -> int:
+    count = 0
+    for first in range(0, n, 64):
+        below = bits_below(row, first, bound)
+        while below:
+            found[count] = first + lowest_bit(below)
+            count, below = count + 1, without_lowest(below)
+    return count
 
 
 @inline

@@ -44,10 +44,11 @@ class FlagPiece(Piece):
         require(
             flag_bytes(graph.n_vertices, graph.n_edges), f"a piece with {graph.n_edges:,} edges"
         )
-        order = filtration_order(graph.values).astype(np.int32)
+        order = filtration_order(graph.values)
         checkpoint()
         start, later = writable(graph.start, np.int64), writable(graph.later, np.int32)
         edges = RankedEdges(start, later, ranks(order))
+        order = order.astype(np.int32)
         checkpoint()
         nodes, found, _ = Forest.join(_grow_forests(graph, edges, order, top, threads))
         roots = np.empty(graph.n_edges, np.int32)
