@@ -9,7 +9,7 @@ import numpy as np
 from mvss_tda.complexes import Graph
 from mvss_tda.pieces.flag.forest import NODES, Forest
 from mvss_tda.pieces.flag.trees import NONE, Link, grow_tree
-from mvss_tda.runtime.bits import bit
+from mvss_tda.runtime.bits import bit, lowest_bit
 from mvss_tda.runtime.jit import SLICE, inline, kernel, wide
 from mvss_tda.runtime.watch import checkpoint, require
 from mvss_tda.runtime.workers import in_ranges
@@ -55,7 +55,9 @@ def _match_slice(
             link.outside[0, width], link.words[width] = common, word
             width += common != 0
         link.simplex[0], link.simplex[1] = u, v
-        if forest.tally[NODES] > budget or not grow_tree(link, width, NONE, edge, forest):
+        # Vertices are numbered through space, so one from the middle of the link sees most of it.
+        hint = 64 * (width // 2) + lowest_bit(link.outside[0, width // 2]) if width else NONE
+        if forest.tally[NODES] > budget or not grow_tree(link, width, hint, edge, forest):
             return edge
         _insert(link.adjacent, u, v)
     return end
