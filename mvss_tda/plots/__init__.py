@@ -4,5 +4,7 @@ They need matplotlib, which is imported only when something is drawn.
 """
 
 from mvss_tda.plots.bars import barcode, diagram
+from mvss_tda.plots.clouds import cover, cycle
+from mvss_tda.plots.grid import page
 
-__all__ = ["barcode", "diagram"]
+__all__ = ["barcode", "cover", "cycle", "diagram", "page"]

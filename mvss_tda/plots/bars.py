@@ -56,12 +56,13 @@ def diagram(result: Persistence | Sequence[np.ndarray], ax: "Axes | None" = None
     scale = _Scale.of(diagrams)
     limits = scale.limits(diagrams)
     for dim, bars in enumerate(diagrams):
-        dots = {"marker": _MARKERS[dim % len(_MARKERS)], "markersize": 4, "markeredgewidth": 0}
-        ax.plot(*scale.place(bars).T, linestyle="", alpha=0.8, **dots, **_style(dim, bars))
+        marker, style = _MARKERS[dim % len(_MARKERS)], _style(dim, bars)
+        ax.plot(*scale.place(bars).T, marker, markersize=5, markeredgewidth=0, alpha=0.8, **style)
     ax.plot(limits, limits, color=FAINT, linewidth=1, zorder=1)
     ax.axhline(scale.infinity, color=FAINT, linewidth=1, linestyle="--", zorder=1)
     ax.text(1.01, scale.infinity, "∞", va="center", transform=ax.get_yaxis_transform())
     ax.set(xlim=limits, ylim=limits, xlabel="birth", ylabel="death", aspect="equal")
+    ax.locator_params(nbins=6)
     if diagrams:
         ax.legend(loc="lower right")
     return ax
@@ -81,10 +82,10 @@ def barcode(result: Persistence | Sequence[np.ndarray], ax: "Axes | None" = None
         first += len(bars)
     ax.axvline(scale.infinity, color=FAINT, linewidth=1, linestyle="--", zorder=1)
     ax.text(scale.infinity, 1.01, "∞", ha="center", transform=ax.get_xaxis_transform())
-    ax.set(xlim=scale.limits(diagrams), ylim=(1.02 * count, -1 - 0.02 * count))
-    ax.set(xlabel="filtration value", yticks=[])
+    ax.set(xlim=scale.limits(diagrams), xlabel="filtration value", yticks=[])
+    ax.set_ylim(1.02 * count, -1 - 0.12 * count)  # with room for the legend
     if diagrams:
-        ax.legend(loc="center right")
+        ax.legend(loc="upper left", ncols=len(diagrams), frameon=False)
     return ax
 
 
