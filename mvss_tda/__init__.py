@@ -9,21 +9,36 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from mvss_tda import algebra, covers
+    from mvss_tda import algebra, covers, plots
     from mvss_tda.api import persistence, rips
     from mvss_tda.complexes.filtered import FilteredComplex
     from mvss_tda.files import read
+    from mvss_tda.maps import map_persistence
+    from mvss_tda.nerve_lemma import nerve
     from mvss_tda.result import Persistence
 
 __version__ = "0.1.0"
 
-__all__ = ["FilteredComplex", "Persistence", "algebra", "covers", "persistence", "read", "rips"]
+__all__ = [
+    "FilteredComplex",
+    "Persistence",
+    "algebra",
+    "covers",
+    "map_persistence",
+    "nerve",
+    "persistence",
+    "plots",
+    "read",
+    "rips",
+]
 
 # Names load on first use, so that the command line can print its help without Numba.
-_SUBMODULES = ("algebra", "covers")
+_SUBMODULES = ("algebra", "covers", "plots")
 _HOMES = {
     "FilteredComplex": "complexes.filtered",
     "Persistence": "result",
+    "map_persistence": "maps",
+    "nerve": "nerve_lemma",
     "persistence": "api",
     "read": "files",
     "rips": "api",

@@ -1,0 +1,80 @@
+"""The filtered nerve of a cover, and the hypothesis of the persistent nerve lemma."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mvss_tda.complexes.filtered import FilteredComplex, as_explicit
+from mvss_tda.covers.cover import Cover, Patchwork
+from mvss_tda.covers.nerve import find_nerve
+from mvss_tda.options import check_options
+from mvss_tda.pieces import build_piece
+from mvss_tda.planning import apply_cover
+from mvss_tda.spectral.bars import as_diagram
+from mvss_tda.spectral.settle import settle_alone
+
+Diagrams = list[np.ndarray]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FilteredNerve:
+    """A simplex of the nerve is a set of patches that meet. It enters when their piece is born."""
+
+    complex: FilteredComplex  # vertex i is patch i
+    patches: list[np.ndarray]  # the vertices of each patch
+    obstructions: dict[tuple[int, ...], Diagrams]  # the pieces that are not persistently acyclic
+    field: int
+
+    @property
+    def acyclic(self) -> bool:
+        """Whether each piece has a single bar. Then the nerve has the barcode of the complex."""
+        return not self.obstructions
+
+    def __repr__(self) -> str:
+        named = ", ".join(map(str, list(self.obstructions)[:3]))
+        more = f" and {len(self.obstructions) - 3:,} more" if len(self.obstructions) > 3 else ""
+        verdict = "Every piece is acyclic" if self.acyclic else f"Not acyclic: {named}{more}"
+        sizes = f"patches: {len(self.patches):,}, pieces: {len(self.complex):,}"
+        return f"<FilteredNerve over Z/{self.field}; {sizes}. {verdict}>"
+
+
+def nerve(complex: Any, cover: Cover | int, *, field: int = 2) -> FilteredNerve:
+    """The filtered nerve of a cover, with every piece tested for persistent acyclicity.
+
+    Args:
+        complex: A filtered complex, in any form that `persistence` takes.
+        cover: One of `mvss_tda.covers`, or a number of patches.
+        field: The prime p of the coefficients Z/p, on which acyclicity can depend.
+
+    Raises:
+        MemoryError: So many patches meet that the nerve cannot be listed.
+    """
+    options = check_options(field, cover)
+    if options.cover is None:
+        raise ValueError('a nerve needs a number of patches or one of mv.covers, not "auto"')
+    explicit = as_explicit(complex)
+    patchwork = apply_cover(options.cover, explicit, max(explicit.dimension, 0))
+    births, obstructions = [], {}
+    for patches, diagrams in _pieces(patchwork, max(explicit.dimension, 0), options.prime):
+        if len(diagrams[0]):  # an empty piece is never born
+            births.append((patches, diagrams[0][0, 0]))
+            if sum(map(len, diagrams)) > 1:
+                obstructions[patches] = [bars.copy() for bars in diagrams]
+    vertices = [explicit.labels[patchwork.vertices(patch)] for patch in patchwork.patches]
+    return FilteredNerve(FilteredComplex(births), vertices, obstructions, options.prime)
+
+
+def _pieces(
+    patchwork: Patchwork, dimension: int, prime: int
+) -> Iterator[tuple[tuple[int, ...], Diagrams]]:
+    """Every piece of every column, with its own persistence in all dimensions."""
+    found = find_nerve(patchwork, len(patchwork.patches) - 1)
+    known: dict[bytes, Diagrams] = {}  # where many patches meet, most pieces are the same
+    for patches, atoms in zip(found.patches, found.atoms, strict=True):
+        key = atoms.astype(np.int64).tobytes()
+        if key not in known:
+            piece = build_piece(patchwork.subcomplex(atoms, dimension), dimension + 1)
+            known[key] = [as_diagram([bars]) for bars in settle_alone(piece, prime).bars]
+        yield patches, known[key]
