@@ -1,0 +1,139 @@
+import sys
+
+import matplotlib
+import numpy as np
+import pytest
+from matplotlib import pyplot
+from matplotlib.figure import Figure
+
+import mvss_tda as mv
+from mvss_tda import plots
+from tests.algebra.samples import OCTANTS, flat, hot_sphere
+
+INF = np.inf
+BARS = [[[-3, -1], [-3, INF]], [], [[-INF, -2]]]
+ANGLES = np.arange(40) * np.pi / 20
+RING = np.column_stack([np.cos(ANGLES), np.sin(ANGLES), np.zeros(40)])
+
+
+def blank(dims=2):
+    return Figure().add_subplot(projection="3d" if dims == 3 else None)
+
+
+def rendered(ax):
+    ax.figure.draw_without_rendering()
+    return ax
+
+
+def points_of(line):
+    data = np.transpose(line.get_data_3d()) if hasattr(line, "get_data_3d") else line.get_xydata()
+    return data[~np.isnan(data).any(axis=1)]
+
+
+def within(values, limits):
+    return ((min(limits) < values) & (values < max(limits))).all()
+
+
+def test_a_diagram_shows_every_bar_also_negative_and_infinite_ones():
+    ax = rendered(plots.diagram(BARS, blank()))
+    h0, h1, h2 = map(points_of, ax.lines[:3])
+    assert h0[0].tolist() == [-3, -1] and h0[1, 1] > -1
+    assert len(h1) == 0 and h2[0, 0] < -3
+    assert within(np.append(h0, h2), ax.get_xlim()) and within(np.append(h0, h2), ax.get_ylim())
+
+
+def test_a_barcode_gives_each_bar_a_row():
+    ax = rendered(plots.barcode(BARS, blank()))
+    ends = np.concatenate([points_of(line) for line in ax.lines[:3]])
+    assert ends[:, 1].tolist() == [0, 0, 1, 1, 2, 2]
+    assert ends[:2, 0].tolist() == [-3, -1]
+    assert within(ends[:, 0], ax.get_xlim()) and within(ends[:, 1], ax.get_ylim())
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("plot", [plots.diagram, plots.barcode])
+@pytest.mark.parametrize("n", [0, 1, 40])
+def test_results_of_any_size_leave_the_style_alone(plot, n):
+    ax, style = blank(), matplotlib.rcParams.copy()
+    assert rendered(plot(mv.rips(RING[:n]), ax=ax)) is ax
+    assert len(ax.get_legend().texts) == 2
+    assert matplotlib.rcParams.copy() == style
+
+
+@pytest.mark.parametrize("dims", [2, 3])
+def test_a_cover_shows_each_point_once_and_the_edges_of_its_nerve(dims):
+    arcs = mv.covers.Patches([np.arange(first, first + 11) % 40 for first in (0, 10, 20, 30)])
+    ax = rendered(plots.cover(RING[:, :dims], arcs, 0.2, blank(dims)))
+    *dots, edges = map(points_of, ax.lines)
+    assert sorted(np.concatenate(dots).tolist()) == sorted(RING[:, :dims].tolist())
+    assert len(edges) == 2 * 4
+    assert [text.get_text() for text in ax.texts] == ["0", "1", "2", "3"]
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "minkowski"])
+def test_a_cover_is_the_one_that_rips_uses(metric):
+    points = np.random.default_rng(0).random((300, 2))
+    ax = rendered(plots.cover(points, 6, 0.15, blank(), metric=metric))
+    drawn = len(ax.texts) + len(points_of(ax.lines[-1])) // 2 + len(ax.collections[0].get_paths())
+    assert drawn == mv.rips(points, threshold=0.15, metric=metric, cover=6).report.pieces
+
+
+def test_a_page_has_an_arrow_for_each_differential_that_acts():
+    pages = mv.persistence(hot_sphere(5), cover=mv.covers.Patches(OCTANTS), pages=True).pages
+
+    def arrows(page):
+        texts = rendered(plots.page(page, blank())).texts
+        return [(text.xyann, text.xy) for text in texts if hasattr(text, "xyann")]
+
+    assert arrows(pages[1]) == [((p, 0), (p - 1, 0)) for p in (1, 2, 3)]
+    assert arrows(pages[2]) == [((2, 0), (0, 1))]
+    assert arrows(pages.limit) == []
+    assert "[5, ∞)" in [text.get_text() for text in plots.page(pages[3], blank()).texts]
+
+
+@pytest.mark.parametrize("dims", [2, 3])
+@pytest.mark.parametrize("dim", [0, 1])
+def test_a_cycle_is_drawn_on_its_points(dim, dims):
+    points = RING[:, :dims]
+    cycle = mv.rips(points, threshold=0.2, cycles=True).cycle(dim, 0)
+    ax = rendered(plots.cycle(points, cycle, blank(dims)))
+    assert np.array_equal(points_of(ax.lines[-1]), points[cycle.simplices.ravel()])
+
+
+def test_a_void_is_drawn_by_its_triangles_on_new_axes():
+    matplotlib.use("Agg")
+    corners = np.kron(np.eye(3), [[1], [-1]])
+    ax = rendered(plots.cycle(corners, mv.persistence(flat(OCTANTS), cycles=True).cycle(2, 0)))
+    pyplot.close(ax.figure)
+    assert ax.name == "3d"
+    assert len(ax.collections[0].get_paths()) == 8
+
+
+def ring_cycle():
+    return mv.rips(RING, cycles=True).cycle(1, 0)
+
+
+@pytest.mark.parametrize(
+    ("draw", "error", "message"),
+    [
+        (lambda: plots.diagram(np.ones((3, 2))), ValueError, "item 0 has shape"),
+        (lambda: plots.diagram(3), TypeError, "expected a Persistence"),
+        (lambda: plots.barcode([[[0, np.nan]]]), ValueError, "NaN"),
+        (lambda: plots.diagram(BARS, Figure()), TypeError, "not Figure"),
+        (lambda: plots.cover(RING, 2, 0.2, blank()), ValueError, 'with projection="3d"'),
+        (lambda: plots.cover(np.ones((9, 4)), 2, 0.2), ValueError, "2 or 3 coordinates"),
+        (lambda: plots.cover(RING, "auto", 0.2), ValueError, 'not "auto"'),
+        (lambda: plots.page(mv.rips(RING, pages=True).pages), TypeError, "one page"),
+        (lambda: plots.cycle(RING[:5], ring_cycle()), ValueError, "there are 5 points"),
+        (lambda: plots.cycle(RING, [[0, 1]]), TypeError, "result.cycle"),
+    ],
+)
+def test_bad_input_is_named(draw, error, message):
+    with pytest.raises(error, match=message):
+        draw()
+
+
+def test_a_missing_matplotlib_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib.axes", None)
+    with pytest.raises(ImportError, match="pip install matplotlib"):
+        plots.diagram(BARS)
