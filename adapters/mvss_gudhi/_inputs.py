@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mvss_tda.algebra.field import check_prime
+from mvss_tda.complexes.distances import as_distances, as_points, as_real
 from mvss_tda.options import Options, check_options
 
 NULL_VERTEX = -1  # a GUDHI tree that holds it crashes, at the latest when it is freed
@@ -32,6 +33,13 @@ def as_integer(given: Any, name: str) -> int:
         raise TypeError(f"{name} must be an integer, not {given!r}") from None
 
 
+def as_coordinates(given: Any) -> np.ndarray:
+    """Points that GUDHI's geometry can take. One that is not finite would end the process."""
+    points = as_points(given)
+    as_distances(points, "euclidean", math.inf)  # refuses a cloud whose squared radii overflow
+    return points
+
+
 def check_vertices(vertices: Any) -> None:
     if NULL_VERTEX in vertices:
         raise ValueError(f'GUDHI reserves the vertex {NULL_VERTEX} to mean "no vertex"')
@@ -39,7 +47,7 @@ def check_vertices(vertices: Any) -> None:
 
 def from_lower_triangle(given: Any) -> np.ndarray:
     """A new symmetric matrix from the entries below the diagonal. The rows may end there."""
-    square = _as_square(given)
+    square = _as_square(given, ragged=True)
     if _fills_only_upper(square):
         warnings.warn(
             "the distance matrix is only filled above its diagonal, and only the entries below "
@@ -50,8 +58,8 @@ def from_lower_triangle(given: Any) -> np.ndarray:
 
 
 def from_filled_triangle(given: Any) -> np.ndarray:
-    """As `from_lower_triangle`, but the upper triangle serves if the lower one is blank."""
-    square = _as_square(given)
+    """The same for a square matrix, whose upper triangle serves if the lower one is blank."""
+    square = _as_square(given, ragged=False)
     return _mirror_lower(square.T if _fills_only_upper(square) else square)
 
 
@@ -64,31 +72,28 @@ def refuse_distance(row: int, column: int, value: float) -> ValueError:
     )
 
 
-def _as_square(given: Any) -> np.ndarray:
-    if hasattr(given, "tocoo"):
-        raise TypeError("expected a dense distance matrix, not a sparse one")
-    if np.ma.is_masked(given):
-        raise ValueError("the distance matrix has masked entries; use inf for no edge")
-    if hasattr(given, "__array__") and (array := np.asarray(given)).dtype.kind != "O":
-        if array.dtype.kind not in "biuf":
-            raise TypeError(f"the distance matrix must hold real numbers, not {array.dtype}")
-        if array.ndim == 2 and array.shape[0] == array.shape[1]:
-            return array.astype(np.float64, copy=False)
-        # A triangle without its diagonal needs one column less than it has rows.
-        if array.size and (array.ndim != 2 or array.shape[1] != array.shape[0] - 1):
-            raise ValueError(f"a distance matrix is square, not of shape {array.shape}")
-    return _pad_rows(np.asarray(given) if hasattr(given, "__array__") else given)
+def _as_square(given: Any, ragged: bool) -> np.ndarray:
+    if hasattr(given, "tocoo") or not hasattr(given, "__len__"):
+        raise TypeError(f"expected a dense distance matrix, not {type(given).__name__}")
+    if ragged and not (hasattr(given, "__array__") and np.ndim(given) == 2):
+        return _pad_rows(given)
+    array = as_real(given, "the distance matrix")
+    if array.shape in ((0,), (len(array),) * 2):
+        return array.astype(np.float64, copy=False).reshape(len(array), len(array))
+    if ragged and array.shape[1] == len(array) - 1:  # a triangle without its diagonal
+        return _pad_rows(array)
+    raise ValueError(f"a distance matrix is square, not of shape {array.shape}")
 
 
 def _pad_rows(rows: Any) -> np.ndarray:
     n = len(rows)
     square = np.zeros((n, n))
     for i, given in enumerate(rows):
-        row = np.asarray(given, np.float64)
+        row = as_real(given, "the distance matrix")
         if row.ndim != 1 or not i <= len(row) <= n:
             raise ValueError(
-                f"row {i} of the distance matrix has shape {row.shape}; with {n} rows it needs "
-                f"between {i} and {n} entries"
+                f"a distance matrix is square or lower triangular, but row {i} of these {n} has "
+                f"shape {row.shape}"
             )
         square[i, : len(row)] = row
     return square

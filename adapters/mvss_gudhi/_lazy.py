@@ -13,8 +13,10 @@ import gudhi
 
 from mvss_gudhi._skeleton import Skeleton
 
-# Before 3.12 GUDHI's bindings constructed an empty tree by themselves, so nothing may wait there.
-_CAN_WAIT = type(gudhi.SimplexTree).__module__ == "nanobind"
+# Older bindings construct an empty tree unasked, which would then pass for the complex.
+if type(gudhi.SimplexTree).__module__ != "nanobind":
+    raise ImportError(f"mvss_gudhi needs gudhi 3.12 or later, not {gudhi.__version__}")
+
 _ITERATORS = ("get_boundaries", "get_filtration", "get_simplices", "get_skeleton")
 
 _listing = threading.RLock()
@@ -33,8 +35,6 @@ class LazyTree(gudhi.SimplexTree):
 
     @classmethod
     def _deferring(cls, skeleton: Skeleton) -> Self:
-        if not _CAN_WAIT:
-            return cls._adopting(skeleton.listed())
         tree = cls.__new__(cls)
         tree._skeleton = skeleton
         return tree
@@ -42,8 +42,6 @@ class LazyTree(gudhi.SimplexTree):
     @classmethod
     def _adopting(cls, tree: gudhi.SimplexTree) -> Self:
         """Take over a plain tree that nobody else holds."""
-        if not _CAN_WAIT:
-            return cls(tree)
         tree.__class__ = cls
         return tree
 

@@ -42,27 +42,27 @@ class Skeleton:
             nearby, _ = self.distances.restrict(nearest[:_NEIGHBOURHOOD]).graph()
             if _largest_clique(nearby, self.top + 1) > self.top:
                 return self.top
-        return _largest_clique(self._graph(), self.top + 1) - 1
+        return _largest_clique(plain_graph(self._flag_complex()), self.top + 1) - 1
 
     def listed(self) -> gudhi.SimplexTree:
         """A plain GUDHI tree with every simplex."""
-        graph = self._graph()
-        count = _estimate_simplices(graph, self.top)
+        complex = self._flag_complex()
+        count = _estimate_simplices(complex, self.top)
         require(
             _BYTES_PER_SIMPLEX * count,
             f"listing some {count:.2g} simplices",
             "Lower max_edge_length or max_dimension, or ask only for the persistence diagram",
         )
-        return _expanded(graph, self.top)
+        return _expanded(complex, self.top)
 
-    def _graph(self) -> Graph:
+    def _flag_complex(self) -> Cloud | Graph:
         if isinstance(self.distances, Graph):
             return self.distances
-        return plain_graph(self.distances.within(self.threshold))
+        return self.distances.within(self.threshold)
 
 
-def _expanded(graph: Graph, top: int) -> gudhi.SimplexTree:
-    tree = gudhi.SimplexTree()
+def _expanded(complex: Cloud | Graph, top: int) -> gudhi.SimplexTree:
+    graph, tree = plain_graph(complex), gudhi.SimplexTree()
     tree.insert_batch(np.arange(graph.n_vertices)[None], graph.births)
     if graph.n_edges:
         tree.insert_batch(np.array(graph.edges()), graph.values)
@@ -70,17 +70,17 @@ def _expanded(graph: Graph, top: int) -> gudhi.SimplexTree:
     return tree
 
 
-def _estimate_simplices(graph: Graph, top: int) -> float:
+def _estimate_simplices(complex: Cloud | Graph, top: int) -> float:
     """Count them on ever more random vertices. Return 0 if there are too few to matter."""
-    n, size = graph.n_vertices, 8
+    n, size = complex.n_vertices, 8
     shuffled = np.random.default_rng(0).permutation(n)
     while 2 * size <= n:
-        sample = _expanded(graph.restrict(np.sort(shuffled[:size])), top)
-        counts = np.bincount([len(simplex) for simplex, _ in sample.get_simplices()])
-        if counts[2:].sum() >= _ENOUGH_SIMPLICES:
+        sample = _expanded(complex.restrict(np.sort(shuffled[:size])), top)
+        counts = sample.num_simplices_by_dimension().tolist()
+        if sum(counts[1:]) >= _ENOUGH_SIMPLICES:
             return sum(
                 count * (math.comb(n, k) / math.comb(size, k))
-                for k, count in enumerate(counts.tolist())
+                for k, count in enumerate(counts, start=1)
                 if count >= 100  # a rare find would be scaled up beyond all reason
             )
         size += size // 4

@@ -6,8 +6,8 @@ import gudhi
 import numpy as np
 
 from mvss_gudhi import _fallthrough
+from mvss_gudhi._inputs import as_coordinates
 from mvss_gudhi.simplex_tree import SimplexTree
-from mvss_tda.complexes.distances import as_points
 
 __all__ = ["AlphaComplex"]
 
@@ -18,8 +18,7 @@ class AlphaComplex(gudhi.AlphaComplex):
     """A `gudhi.AlphaComplex`: GUDHI triangulates the points, and mvss_tda computes persistence."""
 
     def __init__(self, points: Any = (), weights: Any = None, precision: str = "safe") -> None:
-        # A coordinate or a weight that is not finite would end the process.
-        points = as_points(points)
+        points = as_coordinates(points)
         if weights is not None:
             weights = np.asarray(weights, np.float64)
             if weights.ndim != 1 or not np.isfinite(weights).all():

@@ -53,7 +53,9 @@ class SimplexTree(LazyTree):
     def insert(self, simplex: Sequence[int], filtration: float = 0.0) -> bool:
         """Add a simplex and its faces, or lower their values. Return whether it is new."""
         check_vertices(simplex)
-        return super().insert(simplex, filtration)
+        if self._skeleton is not None:  # as `super()` would, but scripts call this in tight loops
+            self._list_simplices()
+        return gudhi.SimplexTree.insert(self, simplex, filtration)
 
     def insert_batch(self, vertex_array: Any, filtrations: Any) -> Self:
         """Insert each column of `vertex_array` as a simplex."""

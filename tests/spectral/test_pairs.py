@@ -1,10 +1,10 @@
-import gudhi
 import numpy as np
 import pytest
 
 from mvss_tda.complexes.filtered import as_explicit
 from mvss_tda.spectral.pairs import UNPAIRED, simplex_pairs
-from tests.adapters.gudhi.helpers import PROJECTIVE_PLANE, random_tree
+from tests.adapters.gudhi.helpers import random_tree
+from tests.oracle import projective_plane
 
 
 def textbook_pairs(tree, prime):
@@ -50,10 +50,7 @@ def test_pairs_and_their_order_are_the_textbooks(values, prime):
 
 @pytest.mark.parametrize(("prime", "betti"), [(2, [1, 1, 1]), (3, [1, 0, 0])])
 def test_torsion_leaves_simplices_unpaired(prime, betti):
-    tree = gudhi.SimplexTree()
-    for triangle in PROJECTIVE_PLANE:
-        tree.insert(triangle)
-    pairs = simplex_pairs(as_explicit(tree), 2, prime)
+    pairs = simplex_pairs(as_explicit(projective_plane()), 2, prime)
     assert [(rows[:, 1] == UNPAIRED).sum() for rows in pairs] == betti
 
 

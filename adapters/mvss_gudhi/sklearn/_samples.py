@@ -8,9 +8,10 @@ import numpy as np
 
 from mvss_gudhi._inputs import from_filled_triangle, from_lower_triangle, refuse_distance
 from mvss_tda.complexes import Cloud, Graph
-from mvss_tda.complexes.distances import Distances, as_distances, as_points
+from mvss_tda.complexes.distances import Distances, as_distances, as_points, as_real
 from mvss_tda.complexes.expansion import plain_graph
 from mvss_tda.complexes.sparse import from_entries
+from mvss_tda.runtime.watch import require
 
 _SUMMED_IN_ORDER = 7  # terms; NumPy adds longer rows in another order than the engine does
 _BLOCK = 1 << 20  # coordinates at a time
@@ -18,7 +19,8 @@ _DENSE = 1 / 4  # of all pairs are edges: a matrix then costs little, and can be
 
 
 def is_single_precision(sample: Any) -> bool:
-    return getattr(sample, "dtype", None) == np.float32
+    typed = np.asarray(sample) if hasattr(sample, "__array__") else sample
+    return getattr(typed, "dtype", None) == np.float32
 
 
 def _from_cloud(sample: Any, threshold: float) -> Distances:
@@ -42,6 +44,7 @@ def _remeasured(cloud: Cloud, points: np.ndarray) -> Distances:
         lengths[block] = np.linalg.norm(points[later[block]] - points[earlier[block]], axis=1)
     if graph.n_edges <= _DENSE * n * n / 2:
         return replace(graph, values=lengths, points=cloud.points)
+    require(8 * n * n, f"the distance matrix of {n:,} points")
     matrix = np.full((n, n), np.inf)
     matrix[earlier, later] = matrix[later, earlier] = lengths
     np.fill_diagonal(matrix, 0)
@@ -60,11 +63,10 @@ def _from_sparse(sample: Any, _threshold: float) -> Distances:
         raise TypeError(f"expected a SciPy sparse matrix, not {type(sample).__name__}")
     if sample.ndim != 2 or sample.shape[0] != sample.shape[1]:
         raise ValueError(f"a distance matrix is square, not of shape {sample.shape}")
-    if sample.dtype.kind not in "biuf":
-        raise TypeError(f"the distance matrix must hold real numbers, not {sample.dtype}")
     entries = sample.tocoo()
     edges = entries.row != entries.col
-    rows, columns, values = entries.row[edges], entries.col[edges], entries.data[edges]
+    rows, columns = entries.row[edges], entries.col[edges]
+    values = as_real(entries.data[edges], "the distance matrix")
     for k in np.flatnonzero(~(values >= 0))[:1]:
         raise refuse_distance(rows[k], columns[k], values[k])
     return from_entries(sample.shape[0], rows, columns, values, np.inf)

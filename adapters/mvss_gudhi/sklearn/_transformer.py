@@ -49,8 +49,9 @@ class PersistenceTransformer(TransformerMixin, BaseEstimator, ABC):
             options = options._replace(progress=False)
         size = min(1 + len(samples) // (_BATCHES_PER_WORKER * workers), _LARGEST_BATCH)
         batches = (samples[at : at + size] for at in range(0, len(samples), size))
-        with task_runner(partial(self._transform_batch, options), workers) as run:
-            rows = [row for batch in run(batches) for row in batch]
+        rows: list[list[np.ndarray]] = []
+        with task_runner(workers) as run:
+            run(partial(self._transform_batch, options), batches, rows.extend)
         return rows if self._dimensions.ndim or self._fills_table() else [row[0] for row in rows]
 
     def get_feature_names_out(self, input_features: Any = None) -> list[str]:
@@ -62,8 +63,8 @@ class PersistenceTransformer(TransformerMixin, BaseEstimator, ABC):
         return hasattr(self, "_dimensions")
 
     def _checked_options(self) -> Options:
-        self._check_own_parameters()
         as_number(self.threshold, "threshold")
+        self._check_own_parameters()
         return engine_options(self.homology_coeff_field, self.cover, self.n_jobs)
 
     def _fills_table(self) -> bool:

@@ -9,9 +9,9 @@ import numpy as np
 
 from mvss_gudhi import _fallthrough
 from mvss_gudhi._homology import by_death, diagrams_of
+from mvss_gudhi._inputs import as_coordinates
 from mvss_gudhi.sklearn._transformer import PersistenceTransformer
 from mvss_tda.api import CoverChoice
-from mvss_tda.complexes.distances import as_points
 from mvss_tda.complexes.filtered import as_explicit
 from mvss_tda.options import Options
 
@@ -57,9 +57,11 @@ class CechPersistence(PersistenceTransformer):
     def _check_own_parameters(self) -> None:
         if self.precision not in (known := get_args(Precision)):
             raise ValueError(f"precision must be one of {list(known)}, not {self.precision!r}")
+        if self.threshold < 0:
+            raise ValueError(f"threshold is a squared radius, so it cannot be {self.threshold}")
 
     def _diagrams(self, sample: Any, max_dim: int, options: Options) -> list[np.ndarray]:
-        points = as_points(sample)
+        points = as_coordinates(sample)
         if not len(points):
             return []
         tree = gudhi.DelaunayCechComplex(points, self.precision).create_simplex_tree(

@@ -5,12 +5,6 @@ from itertools import groupby
 import gudhi
 import numpy as np
 
-RECT = np.array([[0.0, 0], [3, 0], [3, 4], [0, 4]])
-PROJECTIVE_PLANE = [
-    [int(vertex) for vertex in triangle]
-    for triangle in ("012", "023", "034", "045", "015", "124", "235", "134", "245", "135")
-]
-
 
 def random_tree(seed, values=None):
     """A complex of dimension up to 3 on scattered labels. Its values are distinct, or `values`."""

@@ -11,7 +11,8 @@ from scipy.spatial.distance import pdist, squareform
 
 import mvss_tda as mv
 from mvss_gudhi import AlphaComplex, RipsComplex, SimplexTree
-from tests.adapters.gudhi.helpers import RECT, assert_same_answers
+from tests.adapters.gudhi.helpers import assert_same_answers
+from tests.oracle import RECTANGLE
 
 POINTS = np.random.default_rng(0).normal(size=(14, 3))
 MATRIX = squareform(pdist(POINTS))
@@ -25,10 +26,10 @@ INPUTS = {
     "ragged": {"distance_matrix": [row[:i] for i, row in enumerate(MATRIX.tolist())]},
     "junk above": {"distance_matrix": np.tril(MATRIX, -1) + np.triu(9 - MATRIX)},
     "inf": {"distance_matrix": np.where(MATRIX > 2, np.inf, MATRIX)},
-    "both": {"points": RECT, "distance_matrix": MATRIX},
+    "both": {"points": RECTANGLE, "distance_matrix": MATRIX},
     "nothing": {},
-    **{f"{n} points": {"points": RECT[:n]} for n in (1, 2, 3)},
-    "repeated corner": {"points": RECT[[0, 1, 2, 3, 3]]},
+    **{f"{n} points": {"points": RECTANGLE[:n]} for n in (1, 2, 3)},
+    "repeated corner": {"points": RECTANGLE[[0, 1, 2, 3, 3]]},
 }
 
 
@@ -93,14 +94,14 @@ def test_sparse_rips_is_built_by_gudhi():
         ({"distance_matrix": [[], [1], [2, np.nan]]}, ValueError, r"NaN at \[2, 1\]"),
         ({"distance_matrix": [[], [1], [2]]}, ValueError, "row 2"),
         ({"distance_matrix": np.ones((5, 2))}, ValueError, "square"),
-        ({"distance_matrix": pdist(RECT)}, ValueError, "square"),
+        ({"distance_matrix": pdist(RECTANGLE)}, ValueError, "square"),
         ({"distance_matrix": coo_matrix(MATRIX)}, TypeError, "dense"),
         ({"distance_matrix": MATRIX + 0j}, TypeError, "real numbers"),
         ({"points": [[0, 0], [1, np.nan]]}, ValueError, "NaN at row 1"),
         ({"points": [[0, 0], [1]]}, ValueError, "ragged"),
-        ({"points": RECT, "max_edge_length": np.nan}, ValueError, "max_edge_length is NaN"),
-        ({"points": RECT, "max_edge_length": None}, TypeError, "max_edge_length"),
-        ({"points": RECT, "sparse": -1}, ValueError, "sparse"),
+        ({"points": RECTANGLE, "max_edge_length": np.nan}, ValueError, "max_edge_length is NaN"),
+        ({"points": RECTANGLE, "max_edge_length": None}, TypeError, "max_edge_length"),
+        ({"points": RECTANGLE, "sparse": -1}, ValueError, "sparse"),
     ],
 )
 def test_bad_rips_input(arguments, error, message):
@@ -132,7 +133,7 @@ def test_alpha_equals_gudhis(weights, arguments):
 
 def test_alpha_of_few_points():
     assert AlphaComplex().create_simplex_tree().persistence() == []
-    complex = AlphaComplex(RECT.tolist(), precision="exact")
+    complex = AlphaComplex(RECTANGLE.tolist(), precision="exact")
     assert complex.get_point(2) == [3, 4]
     assert complex.create_simplex_tree().persistence()[0] == (1, (4.0, 6.25))
 
@@ -141,4 +142,4 @@ def test_alpha_refuses_what_would_end_the_process():
     with pytest.raises(ValueError, match="NaN at row 1"):
         AlphaComplex(points=[[0, 0], [np.nan, 1]])
     with pytest.raises(ValueError, match="weights"):
-        AlphaComplex(points=RECT, weights=[0, 0, np.inf, 0])
+        AlphaComplex(points=RECTANGLE, weights=[0, 0, np.inf, 0])

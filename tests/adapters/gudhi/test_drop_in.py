@@ -16,7 +16,7 @@ from sklearn.pipeline import make_pipeline
 
 import mvss_gudhi
 import mvss_gudhi.sklearn
-from tests.adapters.gudhi.helpers import RECT
+from tests.oracle import RECTANGLE
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 POINTS = np.random.default_rng(0).random((40, 2))
@@ -88,14 +88,16 @@ def test_our_submodule_wins_over_one_that_gudhi_has_imported():
 
 def test_gudhi_computes_no_barcode(monkeypatch):
     monkeypatch.delattr(gudhi._simplex_tree_ext, "_Simplex_tree_persistence_interface")
-    rips = mvss_gudhi.RipsComplex(points=RECT).create_simplex_tree(2)
+    rips = mvss_gudhi.RipsComplex(points=RECTANGLE).create_simplex_tree(2)
     assert rips.persistence()[0] == (1, (4, 5))
     assert rips.flag_persistence_generators()[1][0].shape == (1, 4)
-    alpha = mvss_gudhi.AlphaComplex(RECT).create_simplex_tree()
+    alpha = mvss_gudhi.AlphaComplex(RECTANGLE).create_simplex_tree()
     assert alpha.persistence()[0] == (1, (4, 6.25))
     alpha.extend_filtration()
     assert alpha.extended_persistence(min_persistence=-1)[3] == [(0, (0, 0))]
-    assert mvss_gudhi.sklearn.CechPersistence(1).fit_transform([RECT])[0].tolist() == [[2, 2.5]]
+    assert mvss_gudhi.sklearn.CechPersistence(1).fit_transform([RECTANGLE])[0].tolist() == [
+        [2, 2.5]
+    ]
 
 
 @pytest.mark.filterwarnings("ignore:usetex")

@@ -17,7 +17,8 @@ from sklearn.utils import estimator_checks
 
 import mvss_tda as mv
 from mvss_gudhi.sklearn import CechPersistence, RipsPersistence
-from tests.adapters.gudhi.helpers import RECT, assert_same_transform
+from tests.adapters.gudhi.helpers import assert_same_transform
+from tests.oracle import RECTANGLE
 
 CLOUDS = [np.random.default_rng(n).random((n, 2)) for n in range(10, 50)]
 
@@ -109,7 +110,7 @@ def test_workers_that_samples_leave_go_to_patches(kind, n_samples, each, monkeyp
     assert seen == [each] * n_samples
 
 
-@pytest.mark.parametrize("single", [RECT, RECT.tolist(), pd.DataFrame(RECT)])
+@pytest.mark.parametrize("single", [RECTANGLE, RECTANGLE.tolist(), pd.DataFrame(RECTANGLE)])
 def test_one_cloud_is_not_a_collection(kind, single):
     with pytest.raises(ValueError, match=r"pass \[X\]"):
         kind().fit_transform(single)

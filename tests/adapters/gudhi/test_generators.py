@@ -45,8 +45,8 @@ def test_pairs_equal_gudhis_and_line_up_with_the_intervals(values):
 
 def test_pairs_come_in_gudhis_very_order_when_all_bars_are_alike():
     theirs = gudhi.SimplexTree()
-    theirs.insert(range(5))
-    theirs.insert([4, 5]), theirs.insert([0, 5])
+    for simplex in (range(5), [4, 5], [0, 5]):
+        theirs.insert(simplex)
     ours = SimplexTree(theirs).compute_persistence(2, -1)
     assert ours.persistence_pairs() == theirs.compute_persistence(2, -1).persistence_pairs()
 

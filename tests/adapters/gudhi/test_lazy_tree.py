@@ -45,6 +45,7 @@ CALLS = {
     "reset_filtration": (5, 2),
     "upper_bound_dimension": (),
 }
+METHODS = [name for name in CALLS if hasattr(gudhi.SimplexTree, name)]  # 3.12 lacks a few
 ignore_refusals = pytest.mark.filterwarnings("ignore:nanobind")
 
 
@@ -84,7 +85,7 @@ def test_diagrams_and_copies_list_nothing(no_listing):
 
 
 @pytest.mark.filterwarnings("ignore:collapse_edges")
-@pytest.mark.parametrize("name", [name for name in CALLS if hasattr(gudhi.SimplexTree, name)])
+@pytest.mark.parametrize("name", METHODS)
 def test_every_method_sees_all_simplices(name):
     ours, theirs = lazy(), plain()
     twin = ours.copy()
@@ -97,7 +98,7 @@ def test_every_method_sees_all_simplices(name):
 
 @ignore_refusals
 @pytest.mark.filterwarnings("ignore:collapse_edges")
-@pytest.mark.parametrize("name", [name for name in CALLS if hasattr(gudhi.SimplexTree, name)])
+@pytest.mark.parametrize("name", METHODS)
 def test_gudhis_unbound_methods_are_right_or_refuse(name):
     ours, theirs, method = lazy(), plain(), getattr(gudhi.SimplexTree, name)
     try:

@@ -9,12 +9,8 @@ import pytest
 import mvss_gudhi
 import mvss_tda as mv
 from mvss_gudhi import SimplexTree
-from tests.adapters.gudhi.helpers import (
-    PROJECTIVE_PLANE,
-    assert_same_answers,
-    assert_same_diagram,
-    random_tree,
-)
+from tests.adapters.gudhi.helpers import assert_same_answers, assert_same_diagram, random_tree
+from tests.oracle import projective_plane
 
 VALUES = {
     "distinct": None,
@@ -89,7 +85,7 @@ def test_a_patch_that_is_only_a_graph_keeps_its_loop():
     [((), [1, 0, 0]), ((2,), [1, 1, 1]), ((np.int64(3),), [1, 0, 0]), ((65537,), [1, 0, 0])],
 )
 def test_projective_plane_depends_on_the_field(field, betti):
-    tree = tree_of(PROJECTIVE_PLANE)
+    tree = tree_of(simplex for simplex, _ in projective_plane())
     assert tree.compute_persistence(*field, persistence_dim_max=True).betti_numbers() == betti
 
 

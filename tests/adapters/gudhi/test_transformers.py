@@ -4,13 +4,15 @@ from itertools import product
 
 import gudhi.sklearn
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.sparse import coo_matrix, csr_array
 from scipy.spatial.distance import pdist, squareform
 
 import mvss_tda as mv
 from mvss_gudhi.sklearn import CechPersistence, RipsPersistence
-from tests.adapters.gudhi.helpers import RECT, assert_same_transform
+from tests.adapters.gudhi.helpers import assert_same_transform
+from tests.oracle import RECTANGLE, RECTANGLE_BARS
 
 RNG = np.random.default_rng(0)
 CLOUDS = [
@@ -19,9 +21,9 @@ CLOUDS = [
     RNG.normal(size=(20, 8)) / 2,
     RNG.normal(size=(18, 20)) / 3.5,
     RNG.integers(4, size=(20, 2)),
-    RECT / 3,
-    RECT[:2],
-    RECT[:1],
+    RECTANGLE / 3,
+    RECTANGLE[:2],
+    RECTANGLE[:1],
 ]
 MATRICES = [squareform(pdist(cloud)) for cloud in CLOUDS]
 SAMPLES = {
@@ -30,8 +32,7 @@ SAMPLES = {
     "lower distance matrix": [np.tril(matrix) + np.triu(matrix + 1) for matrix in MATRICES],
     "distance coo_matrix": [coo_matrix(np.tril(matrix * (matrix < 2))) for matrix in MATRICES],
 }
-RECT_MATRIX = squareform(pdist(RECT))
-RECT_BARS = [[[0, 3], [0, 3], [0, 4], [0, np.inf]], [[4, 5]]]
+RECTANGLE_MATRIX = squareform(pdist(RECTANGLE))
 
 
 def compare_rips(samples, dims, **parameters):
@@ -59,13 +60,15 @@ def test_rips_equals_gudhis(input_type, dtype):
     "dims", [1, np.int64(1), 1.7, [1], (1, 1, 0), range(3), np.array([3, 0]), 40, [0, 10**6]]
 )
 def test_nesting(dims):
-    compare_rips([CLOUDS[0][:9], RECT], dims, homology_coeff_field=2)
+    compare_rips([CLOUDS[0][:9], RECTANGLE], dims, homology_coeff_field=2)
 
 
 def test_collections():
     compare_rips([], [0, 1])
     compare_rips(np.random.default_rng(1).random((3, 10, 2)), [0, 1])
-    compare_rips([RECT.tolist()], [0, 1])
+    compare_rips([RECTANGLE.tolist()], [0, 1])
+    table = pd.DataFrame(MATRICES[0].astype(np.float32))
+    compare_rips([table], [0, 1], input_type="full distance matrix")
     ragged = [row[:i] for i, row in enumerate(MATRICES[0].tolist())]
     compare_rips([ragged], [0, 1], input_type="lower distance matrix")
 
@@ -86,35 +89,36 @@ def test_inf_is_no_edge():
 @pytest.mark.parametrize(
     ("input_type", "sample"),
     [
-        ("full distance matrix", np.triu(RECT_MATRIX)),
-        ("full distance matrix", np.tril(RECT_MATRIX)),
-        ("full distance matrix", RECT_MATRIX + 9 * np.eye(4)),
-        ("full distance matrix", RECT_MATRIX.tolist()),
-        ("distance coo_matrix", coo_matrix(RECT_MATRIX)),
-        ("distance coo_matrix", csr_array(np.triu(RECT_MATRIX) + 9 * np.eye(4))),
-        ("distance coo_matrix", coo_matrix(RECT_MATRIX).tocsc()),
-        ("point cloud", RECT.tolist()),
-        ("point cloud", RECT.astype(np.uint8)),
-        ("point cloud", RECT + 1e9),
+        ("full distance matrix", np.triu(RECTANGLE_MATRIX)),
+        ("full distance matrix", np.tril(RECTANGLE_MATRIX)),
+        ("full distance matrix", RECTANGLE_MATRIX + 9 * np.eye(4)),
+        ("full distance matrix", RECTANGLE_MATRIX.tolist()),
+        ("distance coo_matrix", coo_matrix(RECTANGLE_MATRIX)),
+        ("distance coo_matrix", csr_array(np.triu(RECTANGLE_MATRIX) + 9 * np.eye(4))),
+        ("distance coo_matrix", coo_matrix(RECTANGLE_MATRIX).tocsc()),
+        ("point cloud", RECTANGLE.tolist()),
+        ("point cloud", RECTANGLE.astype(np.uint8)),
+        ("point cloud", RECTANGLE + 1e9),
     ],
 )
 def test_forms_that_gudhi_mishandles(input_type, sample):
-    assert bars(sample, input_type=input_type, threshold=5) == RECT_BARS
+    assert bars(sample, input_type=input_type, threshold=5) == RECTANGLE_BARS
 
 
 def test_zeros_are_edges():
     rows, columns = np.triu_indices(5, 1)
     order = np.random.default_rng(3).permutation(10)
-    lengths = pdist(RECT[[0, 1, 2, 3, 3]])
+    lengths = pdist(RECTANGLE[[0, 1, 2, 3, 3]])
     sparse = coo_matrix((lengths[order], (rows[order], columns[order])), shape=(5, 5))
-    assert bars(sparse, input_type="distance coo_matrix") == RECT_BARS
+    assert bars(sparse, input_type="distance coo_matrix") == RECTANGLE_BARS
     dense = bars(squareform(lengths), input_type="full distance matrix", threshold=4.5)
-    assert dense == [RECT_BARS[0], [[4, np.inf]]]
+    assert dense == [RECTANGLE_BARS[0], [[4, np.inf]]]
 
 
 def test_threshold_is_inclusive_and_may_be_negative():
-    assert bars(RECT, threshold=4)[1] == [[4, np.inf]]
-    assert bars(RECT, threshold=-1) == [[[0, np.inf]] * 4, []]
+    assert bars(RECTANGLE, threshold=4)[1] == [[4, np.inf]]
+    assert bars([[0, 0, 0], [1, 1, 1]], threshold=3**0.5)[0] == [[0, 3**0.5], [0, np.inf]]
+    assert bars(RECTANGLE, threshold=-1) == [[[0, np.inf]] * 4, []]
 
 
 @pytest.mark.parametrize(
@@ -145,12 +149,12 @@ def test_many_vertices_overflow_no_index():
     [
         ("point cloud", [[0, 0], [np.nan, 1]], ValueError, "NaN at row 1"),
         ("full distance matrix", np.eye(3) - 1, ValueError, "negative"),
-        ("full distance matrix", RECT, ValueError, "square"),
+        ("full distance matrix", RECTANGLE[:3], ValueError, "square"),
         ("lower distance matrix", [[], [np.nan]], ValueError, r"NaN at \[1, 0\]"),
-        ("distance coo_matrix", coo_matrix(-RECT_MATRIX), ValueError, "negative"),
+        ("distance coo_matrix", coo_matrix(-RECTANGLE_MATRIX), ValueError, "negative"),
         ("distance coo_matrix", coo_matrix([[0, 1], [2, 0]]), ValueError, "two different"),
-        ("distance coo_matrix", coo_matrix(RECT), ValueError, "square"),
-        ("distance coo_matrix", RECT_MATRIX, TypeError, "sparse"),
+        ("distance coo_matrix", coo_matrix(RECTANGLE), ValueError, "square"),
+        ("distance coo_matrix", RECTANGLE_MATRIX, TypeError, "sparse"),
     ],
 )
 def test_a_bad_sample_is_named(input_type, sample, error, message):
@@ -183,9 +187,13 @@ def test_cech_covers_may_use_coordinates():
     ("threshold", "loops"), [(2.5, []), (4, [[2, np.inf]]), (6.25, [[2, 2.5]])]
 )
 def test_cech_threshold_is_a_squared_radius(threshold, loops):
-    assert CechPersistence(1, threshold=threshold).fit_transform([RECT])[0].tolist() == loops
+    assert CechPersistence(1, threshold=threshold).fit_transform([RECTANGLE])[0].tolist() == loops
 
 
-def test_cech_refuses_nan():
+def test_cech_refuses_what_gudhi_gets_wrong():
+    with pytest.raises(ValueError, match="overflow"):
+        CechPersistence().fit_transform([RECTANGLE * 1e200])
+    with pytest.raises(ValueError, match="squared radius"):
+        CechPersistence(threshold=-1).fit_transform([RECTANGLE])
     with pytest.raises(ValueError, match=r"sample 0 of X: .*NaN at row 1"):
         CechPersistence().fit_transform([[[0, 0], [np.nan, 1]]])
