@@ -1,6 +1,7 @@
 """A Rips complex up to some dimension, known by its distances and not by its simplices."""
 
 import math
+from collections import Counter
 from functools import cache, cached_property
 from typing import Any
 
@@ -76,11 +77,11 @@ def _estimate_simplices(complex: Cloud | Graph, top: int) -> float:
     shuffled = np.random.default_rng(0).permutation(n)
     while 2 * size <= n:
         sample = _expanded(complex.restrict(np.sort(shuffled[:size])), top)
-        counts = sample.num_simplices_by_dimension().tolist()
-        if sum(counts[1:]) >= _ENOUGH_SIMPLICES:
+        if sample.num_simplices() - size >= _ENOUGH_SIMPLICES:
+            counts = Counter(len(simplex) for simplex, _ in sample.get_simplices())
             return sum(
                 count * (math.comb(n, k) / math.comb(size, k))
-                for k, count in enumerate(counts, start=1)
+                for k, count in counts.items()
                 if count >= 100  # a rare find would be scaled up beyond all reason
             )
         size += size // 4
