@@ -12,6 +12,8 @@ from mvss_tda.covers.cover import Cover, Patchwork, check_count, vertex_labels, 
 from mvss_tda.covers.geodesic import geodesic_parts
 from mvss_tda.covers.halo import thicken
 
+_SLICE = 1 << 18  # coordinates at a time, so that Ctrl-C is seen
+
 
 class Cubes(Cover):
     """`n` axis-parallel boxes with equal numbers of points, made by k-d splits."""
@@ -81,7 +83,8 @@ class Voronoi(_LandmarkCover):
             raise ValueError(
                 f"the landmarks have {centres.shape[1]} coordinates, the points {points.shape[1]}"
             )
-        return _by_labels(complex, KDTree(centres).query(points)[1])
+        tree, slices = KDTree(centres), np.array_split(points, 1 + points.size // _SLICE)
+        return _by_labels(complex, np.concatenate([tree.query(some)[1] for some in slices]))
 
 
 class GeodesicVoronoi(_LandmarkCover):
