@@ -9,14 +9,16 @@ from mvss_tda.covers import Cubes, GeodesicVoronoi
 from mvss_tda.covers.cover import Cover, Patchwork
 from mvss_tda.options import Options
 from mvss_tda.pieces import piece_bytes
+from mvss_tda.pieces.flag.piece import MATRIX_IN_CACHE, matrix_cost, table_cost
 from mvss_tda.runtime.memory import MODEST, available
 from mvss_tda.runtime.watch import require, room_left
 from mvss_tda.runtime.workers import local_cores, shares_memory
 
 # Sizes are the bytes that a piece needs, which also measure its work.
 _SMALL = 24e6  # up to here, one patch is fastest
-_LARGEST_PATCH = 75e6  # beyond it, a patch falls out of cache
+_LARGEST_PATCH = 100e6  # beyond it, a patch falls out of cache
 _SMALLEST_PATCH = 4e6  # below it, memory goes to the overlaps rather than being saved
+_CROWDED = 1.3 * matrix_cost(MATRIX_IN_CACHE)  # then it pays to cut until the bit matrices fit
 _QUICK_OVERLAP = 1.25  # the most overlap that speed is worth
 _THRIFTY_OVERLAP = 4.0  # and that memory is
 _TASKS_SHARE = 0.7  # of the memory; the rest is for the cover, the mail and the tasks that wait
@@ -111,7 +113,9 @@ def _quickest(complex: Complex, size: float, workers: int) -> int:
     """The fewest patches that keep the workers busy and in cache: each cut adds overlap."""
     if size < _SMALL or (isinstance(complex, Explicit) and shares_memory()):
         return 1  # cutting a listed complex up takes as long as reducing it
-    count = _power_of_two(size / _LARGEST_PATCH)
+    count = max(_power_of_two(size / _LARGEST_PATCH), 2)
+    if not isinstance(complex, Explicit) and table_cost(complex.typical_degree) > _CROWDED:
+        count = max(count, _power_of_two(_HEADROOM * complex.n_vertices / MATRIX_IN_CACHE))
     return count if count >= 4 * workers else workers * math.ceil(count / workers)
 
 

@@ -34,7 +34,7 @@ def rips_persistence(run: Run, distances: Distances, max_dim: int) -> Persistenc
             with run.phase("input"):
                 complex = distances.within(radius)
             result = run.compute(complex, max_dim)
-            if not any(result.betti_numbers()[1:]):
+            if radius == radii[-1] or max_dim == 0 or (result.diagrams[1][:, 1] < np.inf).all():
                 break
     return result
 
@@ -65,7 +65,7 @@ def _radii_to_try(horizon: Horizon, threshold: float, max_dim: int) -> list[floa
         return float(lengths[int(share * len(lengths))]) if share < 1 else np.inf
 
     def share_within(radius: float) -> float:
-        return max(int(np.searchsorted(lengths, radius, "right")), 1) / len(lengths)
+        return max(int(lengths.searchsorted(radius, "right")), 1) / len(lengths)
 
     first = min(radius_for(2 * _FIRST_EDGES / horizon.n), threshold)
     enclosing, radius = horizon.scan(first, threshold)

@@ -58,7 +58,7 @@ class Persistence:
     def betti_numbers(self, at: float | None = None) -> list[int]:
         """The number of bars in each dimension with birth <= at < death, or that never die."""
         if at is None or at == np.inf:
-            return [int(np.isposinf(bars[:, 1]).sum()) for bars in self.diagrams]
+            return [int(np.count_nonzero(bars[:, 1] == np.inf)) for bars in self.diagrams]
         if np.isnan(at):
             raise ValueError("at is NaN; give a filtration value, or None for the end")
         return [int(((bars[:, 0] <= at) & (at < bars[:, 1])).sum()) for bars in self.diagrams]

@@ -1,12 +1,11 @@
 """The transformer `VietorisRipsPersistence`."""
 
 import math
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
-from joblib import Parallel, delayed
 from scipy import sparse
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
@@ -19,6 +18,7 @@ from mvss_ripser._rounding import rounded, widened
 from mvss_tda.algebra.field import check_prime
 from mvss_tda.complexes.distances import Metric
 from mvss_tda.options import check_dimension
+from mvss_tda.runtime.samples import map_samples, naming_sample
 from mvss_tda.runtime.workers import count_workers
 
 __all__ = ["VietorisRipsPersistence"]
@@ -83,11 +83,8 @@ class VietorisRipsPersistence(TransformerMixin, BaseEstimator):
         check_is_fitted(self)
         dimensions = self._check_parameters()
         samples = self._checked_samples(X)
-        workers = count_workers(self.n_jobs)
-        at_once = min(workers, len(samples))
-        diagrams = Parallel(at_once, prefer="threads")(
-            delayed(self._diagrams)(i, sample, dimensions[-1], workers // at_once)
-            for i, sample in enumerate(samples)
+        diagrams = map_samples(
+            partial(self._diagrams, dimensions[-1]), samples, count_workers(self.n_jobs)
         )
         return padded(diagrams, dimensions)
 
@@ -117,17 +114,14 @@ class VietorisRipsPersistence(TransformerMixin, BaseEstimator):
             )
         samples = []
         for i, sample in enumerate(X):
-            with _naming_sample(i):
+            with naming_sample(i):
                 precomputed = self.metric == "precomputed"
                 samples.append(as_square(sample) if precomputed else as_cloud(sample, self.metric))
         return samples
 
-    def _diagrams(self, i: int, sample: Any, max_dim: int, workers: int) -> list[np.ndarray]:
-        with _naming_sample(i):
-            filtration = self._filtration(sample)
-            exact = filtration.exact_diagrams(
-                max_dim, field=self.coeff, n_jobs=workers, progress=False
-            )
+    def _diagrams(self, max_dim: int, sample: Any, workers: int) -> list[np.ndarray]:
+        filtration = self._filtration(sample)
+        exact = filtration.exact_diagrams(max_dim, field=self.coeff, n_jobs=workers, progress=False)
         diagrams, _ = filtration.listed(exact)
         if self.reduced_homology:
             diagrams[0] = diagrams[0][:-1]
@@ -153,12 +147,3 @@ def _ended_at(end: np.ndarray, bars: np.ndarray) -> np.ndarray:
     endless = bars[:, 1] == np.inf
     bars = np.concatenate([bars[~endless], np.where([True, False], bars[endless], end)])
     return bars[bars[:, 0] < bars[:, 1]]
-
-
-@contextmanager
-def _naming_sample(i: int) -> Iterator[None]:
-    try:
-        yield
-    except (TypeError, ValueError) as error:
-        kind = ValueError if isinstance(error, ValueError) else TypeError
-        raise kind(f"sample {i}: {error}") from error

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mvss_tda.runtime.jit import frozen, kernel
+from mvss_tda.runtime.jit import frozen, kernel, writable
 
 
 def filtration_order(values: np.ndarray) -> np.ndarray:
@@ -11,9 +11,11 @@ def filtration_order(values: np.ndarray) -> np.ndarray:
     NumPy sorts plain integers several times faster than it argsorts, so each index rides in the
     low bits of its value. The few values that differ only in those bits are then put right.
     """
-    if len(values) < 512:
+    if len(values) < 1024:
         return values.argsort(kind="stable")
-    keys = (values + 0.0).view(np.int64)  # the sum is a copy, and has no negative zero
+    keys = np.add(values, 0.0, dtype=np.float64).view(
+        np.int64
+    )  # the sum is a copy, and has no negative zero
     mask = (1 << len(values).bit_length()) - 1
     _attach_indices(keys, mask)
     keys.sort()
@@ -59,7 +61,7 @@ def _invert(order: np.ndarray, rank: np.ndarray) -> None:
 def starts(sizes: np.ndarray | list[int]) -> np.ndarray:
     """Where runs of the given sizes start when laid end to end, and then where the last ends."""
     start = np.zeros(len(sizes) + 1, np.int64)
-    np.cumsum(sizes, out=start[1:])
+    np.add.accumulate(sizes, dtype=np.int64, out=start[1:])
     return start
 
 
@@ -71,26 +73,22 @@ def ranges(first: np.ndarray, sizes: np.ndarray) -> np.ndarray:
 
 def grouped(keys: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Return (start, order): order[start[k] : start[k + 1]] are the places of key k, ascending."""
-    keys = np.require(keys, np.int32, ["C", "W"])
-    start = np.zeros(count + 1, np.int64)
-    _count(keys, start[1:])
-    start.cumsum(out=start)
+    start = np.zeros(count + 2, np.int64)
     order = np.empty(len(keys), np.int32 if len(keys) < 1 << 31 else np.int64)
-    _deal(keys, start[:-1].copy(), order)
-    return start, order
+    _counting_sort(writable(keys, np.int32), start, order)
+    return start[:-1], order
 
 
 @kernel
-def _count(keys: np.ndarray, counts: np.ndarray) -> None:
+def _counting_sort(keys: np.ndarray, start: np.ndarray, order: np.ndarray) -> None:
+    """start[k + 1] is the cursor of key k, so it ends up where key k + 1 starts."""
     for key in keys:
-        counts[key] += 1
-
-
-@kernel
-def _deal(keys: np.ndarray, cursor: np.ndarray, order: np.ndarray) -> None:
+        start[key + 2] += 1
+    for k in range(2, len(start)):
+        start[k] += start[k - 1]
     for i in range(len(keys)):
-        order[cursor[keys[i]]] = i
-        cursor[keys[i]] += 1
+        order[start[keys[i] + 1]] = i
+        start[keys[i] + 1] += 1
 
 
 def places(haystack: np.ndarray, needles: np.ndarray) -> np.ndarray:

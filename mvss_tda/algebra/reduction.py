@@ -65,7 +65,7 @@ def reduce(
     if dropped is not None:
         table.lines[:height, SIZE] += dropped  # FREE + 1: a rule with no entries
     passive = np.zeros(columns.width, bool) if passive is None else writable(passive, bool)
-    pivots = np.full(columns.width, -1, np.int32)
+    pivots = np.empty(columns.width, np.int32)
     done = 0
     while (done := _reduce_slice(table, passive, floor, keep, pivots, done)) < columns.width:
         checkpoint()
@@ -85,9 +85,7 @@ def _lay_out(rules: Columns, columns: Columns, height: int, prime: int) -> _Tabl
     if max(count, 2 * used + 1024) >= 1 << 31:
         raise MemoryError(f"{_WHAT} needs over 2^31 entries. {SHRINK}.")
     pool = np.empty((2 * used + 1024, 2), np.int32)
-    _load(lines, height, pool, 0, _writable(rules))
-    _load(lines, height + rules.width, pool, len(rules.entries), _writable(columns))
-    lines[:height, SIZE] = FREE
+    _load(lines, pool, _writable(rules), _writable(columns))
     stack = np.empty((height + rules.width + 1, 2), np.int32)
     return _Table(lines, pool, np.array([used, 0]), stack, prime)
 
@@ -109,7 +107,16 @@ def _with_room(table: _Table, beside: int) -> _Table:
 
 
 @kernel
-def _load(lines: np.ndarray, first: int, pool: np.ndarray, at: int, matrix: Columns) -> None:
+def _load(lines: np.ndarray, pool: np.ndarray, rules: Columns, columns: Columns) -> None:
+    first_column = len(lines) - (len(columns.start) - 1)
+    height = first_column - (len(rules.start) - 1)
+    lines[:height, SIZE] = FREE
+    _load_matrix(lines, height, pool, wide(0), rules)
+    _load_matrix(lines, first_column, pool, len(rules.entries), columns)
+
+
+@inline
+def _load_matrix(lines: np.ndarray, first: int, pool: np.ndarray, at: int, matrix: Columns) -> None:
     for j in range(len(matrix.start) - 1):
         lines[first + j, AT] = at + matrix.start[j]
         lines[first + j, SIZE] = matrix.start[j + 1] - matrix.start[j]
@@ -141,8 +148,7 @@ def _reduce_slice(
             return j
         if table.tally[0] + table.lines[line, SIZE] > len(table.pool):
             return j
-        if not passive[j]:
-            pivots[j] = _make_rule(table, line, floor)
+        pivots[j] = -1 if passive[j] else _make_rule(table, line, floor)
         if not keep:
             table.lines[line, SIZE] = 0
     return len(pivots)

@@ -28,17 +28,25 @@ class Cloud:
     def nbytes(self) -> int:
         return self.points.nbytes
 
-    @cached_property
+    @property
     def n_edges(self) -> int:
-        """An estimate, from a random sample that grows until it holds enough edges."""
+        """An estimate."""
+        return self._estimates[0]
+
+    @property
+    def typical_degree(self) -> float:
+        """An estimate of the degree at the end of a random edge. Clumps raise it above the mean."""
+        return self._estimates[1]
+
+    @cached_property
+    def _estimates(self) -> tuple[int, float]:
+        """From a random sample that grows until it holds enough edges."""
         n, size = self.n_vertices, 128
         if n <= 2 * size or self.threshold == np.inf:
-            return n * (n - 1) // 2
-        while True:
-            found = self.sample(size).graph()[0].n_edges
-            if found >= _ENOUGH_EDGES or 4 * size > n:
-                return int(found * (n / size) ** 2)
+            return n * (n - 1) // 2, n - 1
+        while (graph := self.sample(size).graph()[0]).n_edges < _ENOUGH_EDGES and 4 * size <= n:
             size *= 4
+        return int(graph.n_edges * (n / size) ** 2), (graph.typical_degree - 1) * n / size
 
     def sample(self, size: int) -> "Cloud":
         return self.restrict(np.random.default_rng(0).choice(self.n_vertices, size, replace=False))

@@ -1,6 +1,7 @@
 """A filtered graph, which stands for its flag complex."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -43,6 +44,15 @@ class Graph:
     @property
     def nbytes(self) -> int:
         return 16 * self.n_vertices + 12 * self.n_edges
+
+    @cached_property
+    def degrees(self) -> np.ndarray:
+        return np.diff(self.start) + np.bincount(self.later, minlength=self.n_vertices)
+
+    @property
+    def typical_degree(self) -> float:
+        """The degree at the end of a random edge."""
+        return float(self.degrees @ self.degrees) / max(2 * self.n_edges, 1)
 
     def edges(self) -> tuple[np.ndarray, np.ndarray]:
         degrees = self.start[1:] - self.start[:-1]

@@ -1,5 +1,7 @@
 """Finds the radii past which the edges of a dense Rips complex change nothing."""
 
+import math
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +16,12 @@ from mvss_tda.complexes.metrics import (
     length,
     total_above,
 )
-from mvss_tda.runtime.bits import bit_count, bits_below, lowest_bit, without_lowest
+from mvss_tda.runtime.bits import bits_below, lowest_bit, without_lowest
 from mvss_tda.runtime.jit import SLICE, frozen, inline, kernel, wide
 from mvss_tda.runtime.watch import checkpoint
 from mvss_tda.runtime.workers import in_ranges
+
+ENCLOSING, LAST_BIRTH = 0, 1
 
 _STRIDE = 2_654_435_761  # a prime, so its multiples visit every place of a list
 _POINTS_PER_THREAD = 600
@@ -31,7 +35,17 @@ class _Space(NamedTuple):
     points: np.ndarray
     axes: np.ndarray
     metric: int
-    row: np.ndarray  # the totals from the current vertex, padded with inf
+
+
+class _Trial(NamedTuple):
+    """The edges from one vertex to earlier ones are suspected of entering with an empty link.
+
+    A witness clears a suspect by being closer to both of its ends than they are to each other.
+    """
+
+    row: np.ndarray  # the totals from the vertex
+    witness_row: np.ndarray
+    cleared: np.ndarray  # 1 or 0, by the suspect's far end
     suspects: np.ndarray
     near: np.ndarray
 
@@ -39,25 +53,19 @@ class _Space(NamedTuple):
 class Horizon:
     def __init__(self, distances: Cloud | Matrix, threads: int = 1) -> None:
         self.n = distances.n_vertices
-        self.threads = min(threads, 1 + self.n // _POINTS_PER_THREAD)
+        self._threads = min(threads, 1 + self.n // _POINTS_PER_THREAD)
         if isinstance(distances, Matrix):
-            self._source = distances.lengths, _NONE, _NONE, SQEUCLIDEAN
+            self._space = _Space(distances.lengths, _NONE, _NONE, SQEUCLIDEAN)
         else:
             points = frozen(distances.points, np.float64)
-            self._source = _NONE, points, frozen(points.T, np.float64), distances.metric
-
-    def _space(self) -> _Space:
-        return _Space(
-            *self._source, np.full(self.n + 64, np.inf), *np.empty((2, self.n + 1), np.int32)
-        )
+            self._space = _Space(_NONE, points, frozen(points.T, np.float64), distances.metric)
 
     def sample(self) -> np.ndarray:
         """The sorted lengths of some pairs, enough to find the radius for a number of edges."""
-        pairs = np.random.default_rng(0).integers(self.n, size=(max(8 * self.n, 1024), 2))
-        pairs = pairs[pairs[:, 0] != pairs[:, 1]]
-        lengths = np.empty(len(pairs))
-        _measure(self._space(), pairs, lengths)
-        return np.sort(lengths)
+        lengths = np.empty(4 * self.n)
+        _measure_some(self._space, self.n, lengths)
+        lengths.sort()
+        return lengths
 
     def scan(self, since: float = np.inf, threshold: float = np.inf) -> tuple[float, float]:
         """Return (enclosing radius, last birth).
@@ -66,76 +74,101 @@ class Horizon:
         Past the last birth, up to the threshold, every edge enters with a common neighbour, so
         no component dies and no loop is born. It is only sought above `since`.
         """
-        metric = self._source[-1]
+        n, metric = self.n, self._space.metric
         # Each range starts from the bounds found so far, but the answer is read from all ranges.
-        bounds = np.array([np.inf, since * since if metric == EUCLIDEAN else since])
-        beyond = total_above(metric, threshold)
+        bounds = [np.inf, since * since if metric == EUCLIDEAN else since]
+        beyond = min(total_above(metric, threshold), sys.float_info.max)
 
-        def scan_range(begin: int, end: int) -> np.ndarray:
-            space, own = self._space(), bounds.copy()
-            while (begin := _scan_slice(space, own, beyond, begin, end)) < end:
+        def scan_range(begin: int, end: int) -> list[float]:
+            reals, numbers = np.empty((3, n + 64)), np.empty((2, n), np.int32)
+            trial, own = _Trial(*reals, *numbers), np.array(bounds)
+            while (begin := _scan_slice(self._space, trial, own, beyond, begin, end)) < end:
                 checkpoint()
-            bounds[:] = min(bounds[0], own[0]), max(bounds[1], own[1])
-            return own
+            bounds[:] = min(bounds[0], own[ENCLOSING]), max(bounds[1], own[LAST_BIRTH])
+            return own.tolist()
 
-        found = np.array(in_ranges(scan_range, self.n, self.threads))
-        totals = found[:, 0].min(), found[:, 1].max()
-        enclosing, last_birth = np.sqrt(totals) if metric == EUCLIDEAN else totals
-        return float(enclosing), float(last_birth)
-
-
-@kernel
-def _measure(space: _Space, pairs: np.ndarray, lengths: np.ndarray) -> None:
-    for k in range(len(pairs)):
-        lengths[k] = length(space.metric, _between(space, pairs[k, 0], pairs[k, 1]))
+        enclosing, last_birth = zip(*in_ranges(scan_range, n, self._threads), strict=True)
+        root = math.sqrt if metric == EUCLIDEAN else float
+        return root(min(enclosing)), root(max(last_birth))
 
 
 @kernel
-def _scan_slice(space: _Space, bounds: np.ndarray, beyond: float, begin: int, end: int) -> int:
-    n, row = len(space.suspects) - 1, space.row
+def _measure_some(space: _Space, n: int, lengths: np.ndarray) -> None:
+    dice = n
+    for k in range(len(lengths)):
+        dice = (dice * 1103515245 + 12345) & 0x7FFF_FFFF
+        other = (k + 1 + (dice * (n - 1) >> 31)) % n
+        lengths[k] = length(space.metric, _between(space, k % n, other))
+
+
+@kernel
+def _scan_slice(
+    space: _Space, trial: _Trial, bounds: np.ndarray, beyond: float, begin: int, end: int
+) -> int:
+    n = len(trial.near)
     end = min(end, begin + 1 + 4 * SLICE // (n * (1 + len(space.axes))))
     for u in range(begin, end):
-        if len(space.matrix):
-            for v in range(n):
-                row[v] = space.matrix[u, v]
-        else:
-            fill_totals(space.metric, space.points[u], space.axes, n, row)
-        if _count_below(row, n, bounds[0]) == n:
-            bounds[0] = _largest(row, n)
-        if bounds[1] < bounds[0]:
-            bounds[1] = _last_lonely_edge(space, u, bounds[1], min(beyond, bounds[0]))
+        _fill_row(space, u, n, trial.row)
+        if _all_below(trial.row, n, bounds[ENCLOSING]):
+            bounds[ENCLOSING] = _largest(trial.row, n)
+        if bounds[LAST_BIRTH] < bounds[ENCLOSING]:
+            count = _try_edges(space, trial, u, bounds[LAST_BIRTH], min(beyond, bounds[ENCLOSING]))
+            for v in trial.suspects[:count]:
+                bounds[LAST_BIRTH] = max(bounds[LAST_BIRTH], trial.row[v])
     return end
 
 
 @inline
-def _last_lonely_edge(space: _Space, u: int, known: float, beyond: float) -> float:
-    """The longest edge from u to a later vertex with no point closer to both, if above `known`."""
-    n, row, suspects = len(space.suspects) - 1, space.row, space.suspects
-    count = 0
-    for v in range(u + 1, n):
-        suspects[count] = v
-        count += (known < row[v]) & (row[v] <= beyond) & (row[v] < np.inf)
+def _try_edges(space: _Space, trial: _Trial, u: int, above: float, beyond: float) -> int:
+    """Try u's edges in (above, beyond]. Return how many suspects no witness clears."""
+    n, row, cleared = len(trial.near), trial.row, trial.cleared
+    for v in range(u):
+        cleared[v] = (row[v] <= above) | (row[v] > beyond)
     # A near neighbour clears the suspects on its own side, so those are heard first, and in a
     # scrambled order: the next in number is often on the same side.
-    near = _list_below(row, n, known, space.near)
-    for k in range(near + n):
-        if count == 0:
-            break
-        witness = space.near[k * _STRIDE % near] if k < near else (k - near) * _STRIDE % n
-        if witness != u:
-            count = _clear_suspects(space, wide(witness), count)
-    for k in range(count):
-        known = max(known, row[suspects[k]])
-    return known
+    near, heard, count = _list_below(row, n, above, trial.near), 0, u
+    while heard < min(near, 16) and 12 * count > u:
+        count = _hear_on_all(space, trial, u, wide(trial.near[heard * _STRIDE % near]))
+        heard += 1
+    count = _list_below(cleared, u, 1.0, trial.suspects)
+    while count and heard < near + n:
+        witness = (
+            trial.near[heard * _STRIDE % near] if heard < near else (heard - near) * _STRIDE % n
+        )
+        count = _hear_on_suspects(space, trial, wide(witness), count)
+        heard += 1
+    return count
 
 
 @inline
-def _clear_suspects(space: _Space, witness: int, count: int) -> int:
+def _hear_on_all(space: _Space, trial: _Trial, u: int, witness: int) -> int:
+    """While suspects are many, a loop that vectorises beats one that skips the others."""
+    row, cleared, reach = trial.row, trial.cleared, trial.row[witness]
+    _fill_row(space, witness, u, trial.witness_row)
+    count = 0
+    for v in range(u):
+        is_clear = (cleared[v] != 0) | ((reach < row[v]) & (trial.witness_row[v] < row[v]))
+        cleared[v] = is_clear
+        count += not is_clear
+    return count
+
+
+@inline
+def _hear_on_suspects(space: _Space, trial: _Trial, witness: int, count: int) -> int:
     left = 0
     for k in range(count):
-        v = space.suspects[left] = space.suspects[k]
-        left += max(space.row[witness], _between(space, witness, wide(v))) >= space.row[v]
+        v = trial.suspects[left] = trial.suspects[k]
+        left += max(trial.row[witness], _between(space, witness, wide(v))) >= trial.row[v]
     return left
+
+
+@inline
+def _fill_row(space: _Space, u: int, count: int, row: np.ndarray) -> None:
+    if len(space.matrix):
+        for v in range(count):
+            row[v] = space.matrix[u, v]
+    else:
+        fill_totals(space.metric, space.points[u], space.axes, count, row)
 
 
 @inline
@@ -149,10 +182,11 @@ def _between(space: _Space, u: int, v: int) -> float:
 
 
 @inline
-def _list_below(row: np.ndarray, n: int, bound: float, found: np.ndarray) -> int:
+def _list_below(numbers: np.ndarray, size: int, bound: float, found: np.ndarray) -> int:
+    numbers[size : size + 64] = np.inf
     count = 0
-    for first in range(0, n, 64):
-        below = bits_below(row, first, bound)
+    for first in range(0, size, 64):
+        below = bits_below(numbers, first, bound)
         while below:
             found[count] = first + lowest_bit(below)
             count, below = count + 1, without_lowest(below)
@@ -160,11 +194,11 @@ def _list_below(row: np.ndarray, n: int, bound: float, found: np.ndarray) -> int
 
 
 @inline
-def _count_below(row: np.ndarray, n: int, bound: float) -> int:
-    count = 0
-    for first in range(0, n, 64):
-        count += bit_count(bits_below(row, first, bound))
-    return count
+def _all_below(row: np.ndarray, n: int, bound: float) -> bool:
+    v = 0
+    while v < n and row[v] < bound:
+        v += 1
+    return v == n
 
 
 @inline

@@ -14,6 +14,7 @@ from mvss_tda.runtime.watch import checkpoint, enlarged, require
 from mvss_tda.runtime.workers import in_ranges
 
 LEAF = 16
+_FEW_POINTS = 256
 _POINTS_PER_THREAD = 1500
 
 
@@ -57,9 +58,11 @@ def neighbour_graph(
 
 def _build_tree(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     n, dims = points.shape
+    leaves = 1 << (max(n - 1, 0) // LEAF).bit_length()
+    if n <= _FEW_POINTS:  # boxes that all touch: every pair gets measured
+        return np.arange(n, dtype=np.int32), np.zeros((2 * leaves, 2, dims))
     cuts = np.minimum(np.arange(0, n + LEAF, LEAF), n)
     order = kd_order(points, cuts, halves=False)
-    leaves = 1 << max(len(cuts) - 2, 0).bit_length()
     boxes = np.empty((2 * leaves, 2, dims))
     boxes[:, 0], boxes[:, 1] = np.inf, -np.inf
     fill_boxes(points, order, cuts, boxes[leaves:])

@@ -39,7 +39,8 @@ def read_tree(tree: Any) -> Layers:
 
 
 def read_pairs(pairs: Iterable[Any]) -> Layers:
-    vertices, values = defaultdict(list), defaultdict(list)
+    vertices: dict[int, list[int]] = defaultdict(list)
+    values: dict[int, list[Real | float]] = defaultdict(list)
     for place, item in enumerate(pairs):
         try:
             given, value = item

@@ -41,13 +41,14 @@ def inline(function: Function) -> Function:
 def frozen(array: Any, dtype: type) -> np.ndarray:
     """Return a read-only C-ordered view, so that a kernel is compiled once for all inputs."""
     view: np.ndarray = np.ascontiguousarray(array, dtype).view()
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view
 
 
 def writable(array: Any, dtype: type) -> np.ndarray:
     """Return a C-ordered array that is not read-only, as one from another process may be."""
-    return np.require(array, dtype, ["C", "W", "E"])
+    plain: np.ndarray = np.ascontiguousarray(array, dtype)
+    return plain if plain.flags.writeable else plain.copy()
 
 
 class _CompileNotice(event.Listener):

@@ -27,6 +27,7 @@ class Watch:
         self.limit = limit
         self.share = min(share, _USABLE * limit)  # the part of the limit that this code may use
         self.abandoned = False
+        self.outer = _current.get(None)  # giving that up gives this up too
         self.busy = 0  # threads at work
         self._change = threading.Condition()
 
@@ -49,11 +50,16 @@ class Watch:
                 self.busy -= 1
                 self._change.notify_all()
 
-    def abandon(self) -> None:
-        """Stop this process's workers at their next checkpoint, and wait for them."""
-        self.abandoned = True
-        with self._change:
-            self._change.wait_for(lambda: self.busy == 0)
+    @contextmanager
+    def abandoning_on_failure(self) -> Iterator[None]:
+        """On any error, stop this process's workers at their next checkpoint, and wait for them."""
+        try:
+            yield
+        except BaseException:
+            self.abandoned = True
+            with self._change:
+                self._change.wait_for(lambda: self.busy == 0)
+            raise
 
 
 _current: ContextVar[Watch] = ContextVar("watch")
@@ -82,13 +88,18 @@ def room_left() -> float:
 
 def checkpoint() -> None:
     """Called between slices of work."""
-    if current().abandoned:
-        raise Abandoned
+    watch = _current.get(None)
+    while watch:
+        if watch.abandoned:
+            raise Abandoned
+        watch = watch.outer
 
 
 def require(size: float, what: str, advice: str = SHRINK) -> None:
     """Raise MemoryError unless `what` can have `size` bytes."""
     watch = current()
+    if size <= MODEST and watch.limit == math.inf:
+        return
     if size > room_left():
         room = f"memory_limit={describe_size(watch.limit)} leaves it {describe_size(room_left())}"
         enough = describe_size(1.05 * watch.limit * (_held.get() + size) / max(watch.share, 1))

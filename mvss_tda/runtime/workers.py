@@ -45,9 +45,9 @@ def shares_memory() -> bool:
 
 
 @contextmanager
-def task_runner(workers: int) -> Iterator[Runner]:
+def task_runner(workers: int, prefer: str = "threads") -> Iterator[Runner]:
     """One joblib task an item. Items are drawn only as the workers need them."""
-    backend, _ = get_active_backend(prefer="threads")
+    backend, _ = get_active_backend(prefer=prefer)
     streams = getattr(backend, "supports_return_generator", False)
     # joblib skips the backend for n_jobs=1, which is right only if that means this machine.
     remote = type(backend).__name__ == "DaskDistributedBackend"
@@ -64,23 +64,12 @@ def task_runner(workers: int) -> Iterator[Runner]:
 
     with joblib.Parallel(
         n_jobs=workers + (remote and workers == 1),
-        prefer="threads",
+        prefer=prefer,
         batch_size=1,
         max_nbytes=None,
         return_as="generator" if streams else "list",
     ) as parallel:
         yield run
-
-
-@contextmanager
-def run_here() -> Iterator[Runner]:
-    """A lone task is not worth starting a pool for."""
-
-    def run(function: Callable[[Any], Any], items: Iterable[Any], receive: Receiver) -> None:
-        for item in items:
-            receive(function(item))
-
-    yield run
 
 
 def in_ranges(function: Callable[[int, int], Result], size: int, threads: int) -> list[Result]:

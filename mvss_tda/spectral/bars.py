@@ -16,11 +16,10 @@ def read_bars(
     values: np.ndarray, values_above: np.ndarray, pivots: np.ndarray, wanted: np.ndarray
 ) -> np.ndarray:
     """The bars of positive length that start at the wanted rows."""
-    deaths = deaths_of(len(values), values_above, pivots)
-    rows = np.flatnonzero(wanted & (values < deaths))
-    bars = np.empty((len(rows), 2))
-    bars[:, 0], bars[:, 1] = values[rows], deaths[rows]
-    return bars
+    bars = np.empty((len(values), 2))
+    bars[:, 0] = values
+    bars[:, 1] = deaths = deaths_of(len(values), values_above, pivots)
+    return bars.compress(wanted & (values < deaths), axis=0)
 
 
 def diagram_order(bars: np.ndarray) -> np.ndarray:
@@ -30,12 +29,15 @@ def diagram_order(bars: np.ndarray) -> np.ndarray:
 
 
 def as_diagram(parts: list[np.ndarray]) -> np.ndarray:
-    """Merge arrays of bars into one in `diagram_order`, by the quickest way that applies."""
-    bars = np.concatenate([np.empty((0, 2)), *parts])
-    if len(bars) and bars[:, 0].min() == bars[:, 0].max():
+    """Merge one or more arrays of bars into `diagram_order`, by the quickest way that applies."""
+    bars = np.concatenate(parts)
+    if len(bars) < 512:
+        bars.view(np.complex128).sort(axis=0)  # complex numbers sort lexicographically
+        return bars
+    if bars[:, 0].min() == bars[:, 0].max():
         bars[:, 1] = np.sort(bars[:, 1])
         return bars
     bars = bars.take(filtration_order(bars[:, 0]), axis=0)
     if (bars[1:, 0] == bars[:-1, 0]).any():
-        bars.view(np.complex128).sort(axis=0, kind="stable")  # lexicographic, and nearly done
+        bars.view(np.complex128).sort(axis=0, kind="stable")  # quick, as it is nearly done
     return bars

@@ -1,6 +1,5 @@
 """Sweeps the nerve from its deepest intersections to its patches, one task a piece."""
 
-import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 
@@ -11,8 +10,8 @@ from mvss_tda.pieces import Piece
 from mvss_tda.runtime.memory import MODEST, release_freed
 from mvss_tda.runtime.progress import Progress
 from mvss_tda.runtime.watch import require
-from mvss_tda.runtime.workers import Runner, run_here, task_runner
-from mvss_tda.spectral.chains import message_bytes
+from mvss_tda.runtime.workers import Runner, task_runner
+from mvss_tda.spectral.chains import Inbox, message_bytes
 from mvss_tda.spectral.fragment import Fragment
 from mvss_tda.spectral.glued import gluing_bytes
 from mvss_tda.spectral.mailroom import Mailroom, open_mailroom
@@ -41,16 +40,16 @@ class Sweep:
 
     def run(self, workers: int, progress: Progress) -> None:
         progress.phase, progress.done, progress.total = "sweep", 0, len(self.nerve)
-        watch, alone = self.plan.watch, len(self.nerve) == 1
-        with open_mailroom(math.inf if alone else _MAIL_SHARE * watch.limit) as mail:
-            try:
-                with run_here() if alone else task_runner(workers) as runner:
-                    cofaces: Cofaces = {}
-                    for p in reversed(range(self.nerve.n_columns)):
-                        cofaces = self._run_column(p, cofaces, runner, mail, progress)
-            except BaseException:
-                watch.abandon()
-                raise
+        if len(self.nerve) == 1:  # a lone task needs neither a pool nor mail
+            outcome = run_task(self._task(0, 0, []))
+            self.fragments[0], progress.done = self._keep(outcome), 1
+            return
+        watch = self.plan.watch
+        with open_mailroom(_MAIL_SHARE * watch.limit) as mail:
+            cofaces: Cofaces = {}
+            with watch.abandoning_on_failure(), task_runner(workers) as runner:
+                for p in reversed(range(self.nerve.n_columns)):
+                    cofaces = self._run_column(p, cofaces, runner, mail, progress)
             if self.gluing_bytes > min(MODEST, watch.limit / 32):
                 release_freed()
             self.fragments = {i: mail.read(f"fragment {i}") for i in range(len(self.nerve))}
@@ -70,29 +69,33 @@ class Sweep:
                 senders[face].append((outcome.number, incidence))
             self.messages += len(faces)
             self.message_bytes += len(faces) * size
-            self._keep(outcome, mail)
+            mail.post(f"fragment {outcome.number}", self._keep(outcome), outcome.fragment.nbytes)
             progress.done += 1
+
+        def inbox(piece: int) -> Inbox:
+            return [
+                (sign, mail.read(f"message {sender}")) for sender, sign in cofaces.get(piece, ())
+            ]
 
         # The largest go first, so that no worker is left alone with one at the end.
         queue = sorted(self.nerve.column(p), key=lambda piece: -len(self.nerve.atoms[piece]))
-        runner(run_task, (self._task(i, p, cofaces.get(i, []), mail) for i in queue), receive)
+        runner(run_task, (self._task(i, p, inbox(i)) for i in queue), receive)
         for sender in self.nerve.column(p + 1) if cofaces else ():
             mail.discard(f"message {sender}")
         return senders
 
-    def _task(self, piece: int, p: int, senders: list[tuple[int, int]], mail: Mailroom) -> Task:
+    def _task(self, piece: int, p: int, inbox: Inbox) -> Task:
         atoms = self.nerve.atoms[piece]
         complex = self.patchwork.subcomplex(atoms, self.plan.top(p))
-        inbox = [(incidence, mail.read(f"message {sender}")) for sender, incidence in senders]
         task = Task(self.plan, piece, p, complex, self.patchwork.vertices(atoms), inbox)
         self.task_bytes = max(self.task_bytes, task.nbytes)
         return task
 
-    def _keep(self, outcome: Outcome, mail: Mailroom) -> None:
+    def _keep(self, outcome: Outcome) -> Fragment:
         self.n_cells += outcome.n_cells
         self.gluing_bytes += gluing_bytes(outcome.fragment, self.plan.whole)
         # The pieces still to come will add to it.
         require(self.gluing_bytes, "gluing the pieces done so far", FEWER_PATCHES)
-        mail.post(f"fragment {outcome.number}", outcome.fragment, outcome.fragment.nbytes)
         if outcome.piece is not None:
             self.pieces[outcome.number] = outcome.piece
+        return outcome.fragment

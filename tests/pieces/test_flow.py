@@ -23,8 +23,7 @@ def match_with(front_end, monkeypatch):
     def grow(graph, edges, order, top, threads):
         if front_end == "in order":
             return flag.match_in_order(graph, order, top, threads)
-        degrees = np.bincount(np.concatenate(graph.edges()), minlength=graph.n_vertices)
-        return flag.match_by_vertex(graph, edges, degrees, top, threads)
+        return flag.match_by_vertex(graph, edges, top, threads)
 
     monkeypatch.setattr(flag, "_grow_forests", grow)
 

@@ -12,10 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 from mvss_gudhi._inputs import as_number, engine_options
 from mvss_tda.api import CoverChoice
 from mvss_tda.options import Options
-from mvss_tda.runtime.workers import task_runner
-
-_LARGEST_BATCH = 16  # samples in a task: joblib's overhead fades, and Ctrl-C is still prompt
-_BATCHES_PER_WORKER = 8  # at the least, so that uneven samples still balance
+from mvss_tda.runtime.samples import map_samples
 
 
 class PersistenceTransformer(TransformerMixin, BaseEstimator, ABC):
@@ -41,17 +38,10 @@ class PersistenceTransformer(TransformerMixin, BaseEstimator, ABC):
     def transform(self, X: Any, Y: Any = None) -> list[Any]:
         """For each sample its diagram, or a list of them if `homology_dimensions` is a list."""
         check_is_fitted(self)
-        options, samples = self._checked_options(), _numbered_samples(X)
-        # The workers go to the samples first, and those that are left over to their patches.
-        workers = max(min(options.workers, len(samples)), 1)
-        options = options._replace(workers=options.workers // workers)
+        options, samples = self._checked_options(), _as_samples(X)
         if len(samples) > 1:
             options = options._replace(progress=False)
-        size = min(1 + len(samples) // (_BATCHES_PER_WORKER * workers), _LARGEST_BATCH)
-        batches = (samples[at : at + size] for at in range(0, len(samples), size))
-        rows: list[list[np.ndarray]] = []
-        with task_runner(workers) as run:
-            run(partial(self._transform_batch, options), batches, rows.extend)
+        rows = map_samples(partial(self._transform_one, options), samples, options.workers)
         return rows if self._dimensions.ndim or self._fills_table() else [row[0] for row in rows]
 
     def get_feature_names_out(self, input_features: Any = None) -> list[str]:
@@ -72,20 +62,10 @@ class PersistenceTransformer(TransformerMixin, BaseEstimator, ABC):
         chosen = getattr(self, "_sklearn_output_config", {})
         return chosen.get("transform", get_config()["transform_output"]) != "default"
 
-    def _transform_batch(
-        self, options: Options, batch: list[tuple[int, Any]]
-    ) -> list[list[np.ndarray]]:
-        dims, rows = self._dimensions.ravel().tolist(), []
-        for number, sample in batch:
-            try:
-                found = self._diagrams(sample, max(dims), options)
-            except (TypeError, ValueError) as error:
-                kind = TypeError if isinstance(error, TypeError) else ValueError
-                raise kind(f"sample {number} of X: {error}") from error
-            rows.append(
-                [found[dim].copy() if dim < len(found) else np.empty((0, 2)) for dim in dims]
-            )
-        return rows
+    def _transform_one(self, options: Options, sample: Any, workers: int) -> list[np.ndarray]:
+        dims = self._dimensions.ravel().tolist()
+        found = self._diagrams(sample, max(dims), options._replace(workers=workers))
+        return [found[dim].copy() if dim < len(found) else np.empty((0, 2)) for dim in dims]
 
 
 def _check_dimensions(given: Any) -> np.ndarray:
@@ -101,14 +81,14 @@ def _check_dimensions(given: Any) -> np.ndarray:
     return dimensions
 
 
-def _numbered_samples(X: Any) -> list[tuple[int, Any]]:
+def _as_samples(X: Any) -> list[Any]:
     if hasattr(X, "columns") and X.shape[1] == 1:  # as `set_output` leaves it, one step earlier
         X = X[X.columns[0]]
     is_single = hasattr(X, "tocoo") or (getattr(X, "ndim", None) == 2 and X.shape[0] > 0)
     samples = [] if is_single else list(X)
     if is_single or (samples and isinstance(samples[0], list | tuple) and _is_row(samples[0])):
         raise ValueError("X must be a collection of samples; for a single one pass [X]")
-    return list(enumerate(samples))
+    return samples
 
 
 def _is_row(items: list[Any] | tuple[Any, ...]) -> bool:

@@ -15,12 +15,24 @@ from mvss_tda.pieces.piece import Piece, Unfolding, signed_faces
 from mvss_tda.runtime.jit import writable
 from mvss_tda.runtime.watch import SHRINK, checkpoint, require
 
+MATRIX_IN_CACHE = 10_000  # vertices
+
 _EDGES_PER_THREAD = 20_000
 
 
 def flag_bytes(n_vertices: int, n_edges: int) -> int:
     """The usual peak. Trees and flows that outgrow it ask for more as they go."""
     return 300 * n_vertices + 64 * n_edges
+
+
+def matrix_cost(n_vertices: int) -> float:
+    """Measured nanoseconds an edge for `match_in_order`. They jump once it leaves the cache."""
+    return 45 + n_vertices * (0.011 if n_vertices <= MATRIX_IN_CACHE else 0.03)
+
+
+def table_cost(degree: float) -> float:
+    """The same for `match_by_vertex`, by the degree at the end of a typical edge."""
+    return 85 + 0.55 * degree + 0.0027 * degree**2
 
 
 class FlagPiece(Piece):
@@ -56,7 +68,7 @@ class FlagPiece(Piece):
         self.matching = Matching(edges, roots, nodes)
         for dim in range(1, top + 1):
             cells = found.compress(found[:, DIM] == dim, axis=0)
-            cells = cells.take(filtration_order(cells[:, EDGE].astype(np.float64)), axis=0)
+            cells = cells.take(filtration_order(cells[:, EDGE]), axis=0)
             self.cells.append(cells[:, VERTICES : VERTICES + dim + 1].copy())
             self.values.append(graph.values[order[cells[:, EDGE]]])
             if dim < top:
@@ -81,14 +93,10 @@ class FlagPiece(Piece):
 def _grow_forests(
     graph: Graph, edges: RankedEdges, order: np.ndarray, top: int, threads: int
 ) -> list[Forest]:
-    """Per edge, one matrix costs about n / 64 words; a vertex's table costs about its degree."""
     n = graph.n_vertices
     threads = min(threads, 1 + graph.n_edges * (top - 1) // _EDGES_PER_THREAD)
-    if n > 2048:
-        degrees = np.diff(graph.start) + np.bincount(graph.later, minlength=n)
-        typical = float(degrees @ degrees) / (1 + 2 * graph.n_edges)
-        by_matrix = n / 64
-        by_table = min(typical, widest := widest_star(graph, degrees))
-        if by_table * (1 + by_table / 128) < 2 * by_matrix and 6 * widest < n:
-            return match_by_vertex(graph, edges, degrees, top, threads)
+    if n > 4096:
+        widest = widest_star(graph)
+        if table_cost(min(graph.typical_degree, widest)) < matrix_cost(n) and 6 * widest < n:
+            return match_by_vertex(graph, edges, top, threads)
     return match_in_order(graph, order, top, threads)

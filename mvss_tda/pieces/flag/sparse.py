@@ -29,14 +29,12 @@ class _Star(NamedTuple):
     table: np.ndarray  # the ranks between neighbours, in rows of whole words
 
 
-def match_by_vertex(
-    graph: Graph, edges: RankedEdges, degrees: np.ndarray, top: int, threads: int
-) -> list[Forest]:
-    n = graph.n_vertices
+def match_by_vertex(graph: Graph, edges: RankedEdges, top: int, threads: int) -> list[Forest]:
+    n, degrees = graph.n_vertices, graph.degrees
     start, incoming = grouped(edges.later, n)
     earlier = RankedEdges(start, graph.edges()[0].take(incoming), edges.rank.take(incoming))
     del incoming
-    size = 64 * words_for(widest_star(graph, degrees) + 1)
+    size = 64 * words_for(widest_star(graph) + 1)
     held = 28 * graph.n_edges + 4 * threads * size * size
     require(held, "the neighbourhood of a vertex")
 
@@ -55,8 +53,9 @@ def match_by_vertex(
     return in_ranges(match_range, n, threads)
 
 
-def widest_star(graph: Graph, degrees: np.ndarray) -> int:
+def widest_star(graph: Graph) -> int:
     """The largest degree of a vertex that owns an edge, or a modest bound on it."""
+    degrees = graph.degrees
     if degrees.max(initial=0) < 512:
         return int(degrees.max(initial=0))
     earlier, later = graph.edges()

@@ -269,12 +269,12 @@ def test_bad_parameters_are_named(parameters, error):
         ([], "euclidean", "non-empty"),
         (iter([RECT]), "euclidean", "list"),
         (sparse.csr_array(lengths(RECT)), "precomputed", r"pass \[X\]"),
-        (RECT.tolist(), "euclidean", "sample 0: .*shape"),
-        ([RECT, RECT[:0]], "euclidean", "sample 1: .*at least one"),
-        ([RECT, RECT * np.nan], "euclidean", "sample 1: .*NaN"),
-        ([lengths(RECT), RECT], "precomputed", "sample 1: .*not square"),
-        ([lengths(RECT), lengths(RECT) * np.nan], "precomputed", "sample 1: .*NaN"),
-        ([-lengths(RECT)], "precomputed", "sample 0: .*later than its edge"),
+        (RECT.tolist(), "euclidean", "sample 0 of X: .*shape"),
+        ([RECT, RECT[:0]], "euclidean", "sample 1 of X: .*at least one"),
+        ([RECT, RECT * np.nan], "euclidean", "sample 1 of X: .*NaN"),
+        ([lengths(RECT), RECT], "precomputed", "sample 1 of X: .*not square"),
+        ([lengths(RECT), lengths(RECT) * np.nan], "precomputed", "sample 1 of X: .*NaN"),
+        ([-lengths(RECT)], "precomputed", "sample 0 of X: .*later than its edge"),
     ],
 )
 def test_bad_samples_are_named(X, metric, cause):

@@ -129,7 +129,7 @@ NAN_EDGE = changed(MATRIX, np.nan, (1, 2), (2, 1))
         (RECT[:0], {}, ValueError, "at least one"),
         (RECT[0], {}, ValueError, "shape"),
         (RECT * 1j, {}, TypeError, "real"),
-        ([[0, 1], [2]], {}, ValueError, "rectangular"),
+        ([[0, 1], [2]], {}, ValueError, "ragged.*row 1"),
         (np.ma.masked_equal(RECT, 3), {}, ValueError, "masked"),
         (changed(RECT, np.nan, (2, 1)), {}, ValueError, "NaN at row 2, column 1"),
         (changed(RECT, np.inf, (2, 1)), {"n_perm": 2}, ValueError, "inf at row 2"),

@@ -1,0 +1,63 @@
+"""Deals a collection of samples out to workers, for the scikit-learn transformers."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, TypeVar
+
+from mvss_tda.runtime.watch import Watch
+from mvss_tda.runtime.workers import task_runner
+
+Result = TypeVar("Result")
+
+_LARGEST_BATCH = 32  # samples in a task: joblib's overhead fades
+_BATCHES_PER_WORKER = 8  # at the least, so that uneven samples still balance
+_MANY, _TRIED = 256, 3
+# Half of a quick sample's time is Python, so threads mostly wait for each other's GIL. Processes
+# do not, but take about a second to start the first time, which a short job cannot repay.
+_QUICK_SAMPLE, _SHORT_JOB = 0.004, 0.5  # seconds
+
+
+def map_samples(
+    function: Callable[[Any, int], Result], samples: Sequence[Any], workers: int
+) -> list[Result]:
+    """Call function(sample, workers): those that the samples leave over go to its patches."""
+    at_once = max(min(workers, len(samples)), 1)
+    run_batch = partial(_run_batch, watch := Watch(), function, workers // at_once)
+    results: list[Result] = []
+    prefer = "threads"
+    if at_once > 1 and len(samples) >= _MANY:
+        seconds = []
+        for number in range(_TRIED):
+            began = time.perf_counter()
+            results += run_batch([(number, samples[number])])
+            seconds.append(time.perf_counter() - began)
+        if _SHORT_JOB / len(samples) < min(seconds) < _QUICK_SAMPLE:
+            prefer = "processes"
+
+    waiting = list(enumerate(samples))[len(results) :]
+    size = min(1 + len(waiting) // (_BATCHES_PER_WORKER * at_once), _LARGEST_BATCH)
+    batches = (waiting[at : at + size] for at in range(0, len(waiting), size))
+    with watch.abandoning_on_failure(), task_runner(at_once, prefer) as run:
+        run(run_batch, batches, results.extend)
+    return results
+
+
+def _run_batch(
+    watch: Watch, function: Callable[[Any, int], Result], workers: int, batch: list[tuple[int, Any]]
+) -> list[Result]:
+    results = []
+    for number, sample in batch:
+        with watch.working(), naming_sample(number):
+            results.append(function(sample, workers))
+    return results
+
+
+@contextmanager
+def naming_sample(number: int) -> Iterator[None]:
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        kind = ValueError if isinstance(error, ValueError) else TypeError
+        raise kind(f"sample {number} of X: {error}") from error
