@@ -36,8 +36,9 @@ class Run:
             self.seconds[name] += time.perf_counter() - began
 
     def compute(self, complex: Complex, max_dim: int) -> Persistence:
-        # A cloud is the user's own array. Any other complex was made here, out of the limit.
-        with holding(0 if isinstance(complex, Cloud) else complex.nbytes):
+        # A cloud is the user's own array. Any other complex was made here, out of the limit,
+        # and cutting it up indexes it.
+        with holding(0 if isinstance(complex, Cloud) else complex.nbytes * 3 // 2):
             return self._compute_in_memory(complex, max_dim)
 
     def _compute_in_memory(self, complex: Complex, max_dim: int) -> Persistence:

@@ -49,7 +49,8 @@ def layouts(complex: Complex, top: int, options: Options) -> Iterator[Layout]:
     require(_BYTES_PER_VERTEX * n, f"a complex of {n:,} vertices")
     room = room_left() if size < MODEST else min(room_left(), available())
     if options.cover is None:
-        patchworks = _automatic_covers(complex, top, size, room, options.workers)
+        cores = min(options.workers, local_cores()) if shares_memory() else options.workers
+        patchworks = _automatic_covers(complex, top, size, room, cores)
     else:
         patchworks = iter([apply_cover(options.cover, complex, top)])
     for patchwork in patchworks:

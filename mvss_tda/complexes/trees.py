@@ -12,10 +12,12 @@ import numpy as np
 
 from mvss_tda.algebra.order import starts
 from mvss_tda.runtime.jit import frozen, inline, kernel
+from mvss_tda.runtime.watch import current, require
 
 Layers = tuple[list[np.ndarray], list[np.ndarray]]  # simplices and values, by dimension
 
 _MEMBER = 3  # 32-bit words for each simplex in GUDHI's buffer: its last vertex, and its value
+_BYTES_PER_SIMPLEX = 72  # while a tree is read and checked
 _DEEPEST = 64  # no complex in memory has a simplex of this dimension
 
 
@@ -28,6 +30,9 @@ def read_tree(tree: Any) -> Layers:
     """Decode the tree's pickled buffer if it has the layout that we know, and else iterate."""
     if tree.is_empty():  # being asked, a subclass that lists its simplices on demand does so
         return [], []
+    if current().limit < np.inf:  # counting takes a pass; and the tree is larger than its copy
+        count = tree.num_simplices()
+        require(_BYTES_PER_SIMPLEX * count, f"reading {count:,} simplices", "Use a smaller complex")
     header = _buffer_header()
     if header is not None:
         import gudhi

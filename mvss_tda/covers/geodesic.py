@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from mvss_tda.algebra.order import grouped
 from mvss_tda.complexes import Complex
-from mvss_tda.runtime.jit import inline, kernel, wide
+from mvss_tda.runtime.jit import frozen, inline, kernel, wide
 from mvss_tda.runtime.watch import require
 
 _UNREACHED = np.iinfo(np.int32).max
@@ -13,13 +12,27 @@ _UNREACHED = np.iinfo(np.int32).max
 def geodesic_parts(complex: Complex, landmarks: np.ndarray) -> np.ndarray:
     """Give each vertex a nearest landmark. A component with none joins the smallest part whole."""
     n, (u, v) = complex.n_vertices, complex.edges()
-    require(28 * len(u) + 32 * n, "cutting the graph into patches")
-    start, order = grouped(np.concatenate([u, v]), n)
-    neighbours = np.concatenate([v, u])[order]
+    require(24 * len(u) + 40 * n, "cutting the graph into patches")
+    start, neighbours = np.zeros(n + 2, np.int64), np.empty(2 * len(u), np.int32)
+    _list_neighbours(frozen(u, np.int32), frozen(v, np.int32), start, neighbours)
     parts, queue = np.full(n, _UNREACHED, np.int32), np.empty(n, np.int32)
     parts[landmarks], queue[: len(landmarks)] = np.arange(len(landmarks)), landmarks
     _claim_all(start, neighbours, parts, queue, np.zeros(len(landmarks), np.int64))
     return parts
+
+
+@kernel
+def _list_neighbours(u: np.ndarray, v: np.ndarray, start: np.ndarray, found: np.ndarray) -> None:
+    """Vertex w gets found[start[w] : start[w + 1]]; start[w + 1] serves as its cursor meanwhile."""
+    for k in range(len(u)):
+        start[u[k] + 2] += 1
+        start[v[k] + 2] += 1
+    for w in range(2, len(start)):
+        start[w] += start[w - 1]
+    for k in range(len(u)):
+        for end, other in ((u[k], v[k]), (v[k], u[k])):
+            found[start[end + 1]] = other
+            start[end + 1] += 1
 
 
 @kernel

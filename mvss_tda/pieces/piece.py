@@ -64,7 +64,7 @@ def signed_faces(
     faces: np.ndarray, n_cells: int, positions: np.ndarray, prime: int
 ) -> tuple[Columns, Columns]:
     """Turn the rows of the faces of some cells, then of partners, into (boundaries, rules)."""
-    require(20 * faces.size + 40 * len(faces), "writing the flows as matrices")
+    require(24 * faces.size + 56 * len(faces), "writing the flows as matrices")
     matrix = Columns(np.zeros(len(faces) + 1, np.int64), np.empty((faces.size, 2), np.int32))
     _fill_signs(faces, positions, prime, matrix)
     return Columns(matrix.start, matrix.entries[: matrix.start[-1]]).split(n_cells)

@@ -22,12 +22,7 @@ def settle_alone(piece: Piece, prime: int) -> Fragment:
     bars = []
     negative = np.zeros(len(piece.values[0]), bool)
     for dim, above in enumerate(piece.values[1:]):
-        pivots = np.full(len(above), -1)
-        if len(above) and not negative.all():
-            unfolding = piece.unfold(dim, piece.cells[dim][:0], prime)
-            pivots = reduce(
-                unfolding.boundaries, len(negative), prime, rules=unfolding.rules, dropped=negative
-            ).pivots
+        pivots = _pivots_alone(piece, dim, negative, prime)
         bars.append(read_bars(piece.values[dim], above, pivots, ~negative))
         negative = pivots >= 0
     return Fragment([], [], bars)
@@ -58,6 +53,13 @@ def settle(port: Port, number: int, inbox: Inbox) -> Fragment:
     return Fragment(
         [values[stay] for values, stay in zip(piece.values, stays, strict=True)], hits, bars
     )
+
+
+def _pivots_alone(piece: Piece, dim: int, negative: np.ndarray, prime: int) -> np.ndarray:
+    if not len(piece.cells[dim + 1]) or negative.all():
+        return np.full(len(piece.cells[dim + 1]), -1)
+    boundaries, rules = piece.unfold(dim, piece.cells[dim][:0], prime)[:2]
+    return reduce(boundaries, len(negative), prime, rules=rules, dropped=negative).pivots
 
 
 def _reduce_with_inbox(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mvss_tda.runtime.jit import kernel
-from mvss_tda.runtime.watch import SHRINK, enlarged, require
+from mvss_tda.runtime.watch import SHRINK, checkpoint, enlarged
 
 # Fields of a node: the vertex that joined to make it (~edge for a root), its apex, and the size
 # of its subtree.
@@ -33,16 +33,23 @@ class Forest(NamedTuple):
 
     @classmethod
     def join(cls, forests: list["Forest"]) -> "Forest":
-        """One forest with no spare rows."""
+        """One forest with no spare rows. It empties the list, to free each once it is copied."""
         tally = np.sum([forest.tally for forest in forests], axis=0)
-        nodes = [forest.nodes[: forest.tally[NODES]] for forest in forests]
-        cells = [forest.cells[: forest.tally[CELLS]] for forest in forests]
         if len(forests) == 1:
-            return cls(nodes[0], cells[0], tally)
+            nodes, cells, _ = forests.pop()
+            return cls(nodes[: tally[NODES]], cells[: tally[CELLS]], tally)
         if tally[NODES] >= 1 << 31:
             raise MemoryError(f"{_WHAT} needs over 2^31 nodes in one piece. {SHRINK}.")
-        require(2 * sum(array.nbytes for array in nodes + cells), _WHAT)
-        return cls(np.concatenate(nodes), np.concatenate(cells), tally)
+        nodes = np.empty((tally[NODES], 3), np.int32)
+        cells = np.empty((tally[CELLS], forests[0].cells.shape[1]), np.int32)
+        end = tally.copy()
+        while forests:
+            last = forests.pop()
+            for joined, own, field in ((nodes, last.nodes, NODES), (cells, last.cells, CELLS)):
+                joined[end[field] - last.tally[field] : end[field]] = own[: last.tally[field]]
+            end -= last.tally
+            checkpoint()
+        return cls(nodes, cells, tally)
 
     def with_room(self, beside: int, peers: int) -> "Forest":
         """Double the array that a kernel found full, if any. As many as `peers` grow alike."""

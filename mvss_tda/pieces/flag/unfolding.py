@@ -64,8 +64,8 @@ def unfold(
     while not _search_slice(matching, n_cells, seeds, reached, np.empty_like(faces[:2]), faces):
         checkpoint()
         if reached.tally[_FOUND] + size + 1 > len(reached.apexes):
-            faces = np.concatenate([faces, np.empty_like(faces[n_seeds:])])
             reached = _with_room(reached)
+            faces = np.concatenate([faces, np.empty_like(faces[n_seeds:])])
 
     count = reached.tally[_FOUND]
     partners, positions = np.empty((count, size + 1), np.int32), np.empty(count, np.int32)
