@@ -69,7 +69,8 @@ def _lay_out(patchwork: Patchwork, size: float, room: float, workers: int) -> La
         require(largest, f"a patch of {most:,} vertices")
     if count == 1:
         return Layout(patchwork, 1, threads, share)
-    require(_gluing_estimate(patchwork) / 2, f"gluing {count:,} patches")
+    if (gluing := _gluing_estimate(patchwork)) > 2 * room:
+        require(gluing, f"gluing {count:,} patches")
     if here or share < math.inf:
         workers = int(max(min(workers, _TASKS_SHARE * room / (1 + largest)), 1))
     # Among many patches, an idle worker soon finds another one.
