@@ -16,7 +16,7 @@ from mvss_tda.runtime.workers import local_cores, shares_memory
 
 # Sizes are the bytes that a piece needs, which also measure its work.
 _SMALL = 24e6  # up to here, one patch is fastest
-_LARGEST_PATCH = 100e6  # beyond it, a patch falls out of cache
+_LARGEST_PATCH = 72e6  # beyond it, a patch falls out of cache
 _SMALLEST_PATCH = 4e6  # below it, memory goes to the overlaps rather than being saved
 _CROWDED = 1.3 * matrix_cost(MATRIX_IN_CACHE)  # then it pays to cut until the bit matrices fit
 _QUICK_OVERLAP = 1.25  # the most overlap that speed is worth
@@ -35,106 +35,105 @@ class Layout(NamedTuple):
     share: float  # of the memory limit, for each piece
 
 
-def apply_cover(cover: Cover | int, complex: Complex, top: int) -> Patchwork:
+def apply_cover(cover: Cover | int, complex: Complex, top: int, threads: int = 1) -> Patchwork:
     if cover == 1:
         return Patchwork.whole(complex)
     if isinstance(cover, int):
         cover = Cubes(cover) if isinstance(complex, Cloud) else GeodesicVoronoi(cover)
-    return cover._apply(complex, top)
+    return cover._apply(complex, top, threads)
 
 
 def layouts(complex: Complex, top: int, options: Options) -> Iterator[Layout]:
     """The best layout first, then thriftier ones in case a piece outgrows its estimate."""
-    n, size = complex.n_vertices, piece_bytes(complex, top)
+    n = complex.n_vertices
     require(_BYTES_PER_VERTEX * n, f"a complex of {n:,} vertices")
-    room = room_left() if size < MODEST else min(room_left(), available())
+    planner = _Planner(complex, top, options.workers)
     if options.cover is None:
-        cores = min(options.workers, local_cores()) if shares_memory() else options.workers
-        patchworks = _automatic_covers(complex, top, size, room, cores)
+        patchworks = planner.covers()
     else:
-        patchworks = iter([apply_cover(options.cover, complex, top)])
+        patchworks = iter([apply_cover(options.cover, complex, top, planner.threads)])
     for patchwork in patchworks:
-        layout = _lay_out(patchwork, size, room, options.workers)
-        yield layout
+        yield (layout := planner.lay_out(patchwork, options.workers))
     if layout.workers > 1:
-        yield _lay_out(layout.patchwork, size, room, 1)
+        yield planner.lay_out(layout.patchwork, 1)
 
 
-def _lay_out(patchwork: Patchwork, size: float, room: float, workers: int) -> Layout:
-    count, threads, share = len(patchwork.patches), min(workers, local_cores()), room_left()
-    most = max(len(patchwork.vertices(patch)) for patch in patchwork.patches)
-    largest = size * most / max(patchwork.complex.n_vertices, 1)
-    here = count == 1 or shares_memory()
-    if here and largest > _HEADROOM * room:  # refuse at once what no luck could fit
-        require(largest, f"a patch of {most:,} vertices")
-    if count == 1:
-        return Layout(patchwork, 1, threads, share)
-    if (gluing := _gluing_estimate(patchwork)) > 2 * room:
-        require(gluing, f"gluing {count:,} patches")
-    if here or share < math.inf:
-        workers = int(max(min(workers, _TASKS_SHARE * room / (1 + largest)), 1))
-    # Among many patches, an idle worker soon finds another one.
-    threads = min(threads, workers) if here and count <= 4 * workers else 1
-    return Layout(patchwork, workers, threads, _TASKS_SHARE * share / workers)
+class _Planner:
+    def __init__(self, complex: Complex, top: int, workers: int) -> None:
+        self.complex, self.top, self.threads = complex, top, min(workers, local_cores())
+        self.workers, self.size = workers, piece_bytes(complex, top)
+        self.room = room_left() if self.size < MODEST else min(room_left(), available())
 
+    def lay_out(self, patchwork: Patchwork, workers: int) -> Layout:
+        count, share = len(patchwork.patches), room_left()
+        most = max(len(patchwork.vertices(patch)) for patch in patchwork.patches)
+        largest = self.size * most / max(self.complex.n_vertices, 1)
+        here = count == 1 or shares_memory()
+        # Refuse at once what no luck could fit.
+        if here and largest > _HEADROOM * self.room:
+            require(largest, f"a patch of {most:,} vertices")
+        if count == 1:
+            return Layout(patchwork, 1, self.threads, share)
+        if (gluing := _gluing_estimate(patchwork)) > 2 * self.room:
+            require(gluing, f"gluing {count:,} patches")
+        if here or share < math.inf:
+            workers = int(max(min(workers, _TASKS_SHARE * self.room / (1 + largest)), 1))
+        # Among many patches, an idle worker soon finds another one.
+        threads = min(self.threads, workers) if here and count <= 4 * workers else 1
+        return Layout(patchwork, workers, threads, _TASKS_SHARE * share / workers)
 
-def _automatic_covers(
-    complex: Complex, top: int, size: float, room: float, workers: int
-) -> Iterator[Patchwork]:
-    count = _quickest(complex, size, workers)
-    patchwork = _with_little_overlap(complex, top, count, _QUICK_OVERLAP)
-    count = len(patchwork.patches)
-    if _HEADROOM * size * min(workers, count) / count > room:
-        patchwork = _thrifty_cover(complex, top, size, room, workers)
-    yield patchwork
-    for _ in range(2):
-        count = len(patchwork.patches)
-        patchwork = _with_little_overlap(complex, top, 4 * count, _THRIFTY_OVERLAP)
-        if len(patchwork.patches) <= count or _gluing_estimate(patchwork) > room:
-            return
+    def covers(self) -> Iterator[Patchwork]:
+        patchwork = self._with_little_overlap(self._quickest_count(), _QUICK_OVERLAP)
+        if _HEADROOM * self.size * min(self.workers / len(patchwork.patches), 1) > self.room:
+            patchwork = self._thrifty_cover()
         yield patchwork
+        for _ in range(2):
+            count = len(patchwork.patches)
+            patchwork = self._with_little_overlap(4 * count, _THRIFTY_OVERLAP)
+            if len(patchwork.patches) <= count or _gluing_estimate(patchwork) > self.room:
+                return
+            yield patchwork
 
+    def _quickest_count(self) -> int:
+        """The fewest patches that keep the workers busy and in cache: each cut adds overlap."""
+        complex = self.complex
+        if self.size < _SMALL or (isinstance(complex, Explicit) and shares_memory()):
+            return 1  # cutting a listed complex up takes as long as reducing it
+        count = max(self.size / _LARGEST_PATCH, 2)
+        if not isinstance(complex, Explicit) and table_cost(complex.typical_degree) > _CROWDED:
+            count = max(count, _HEADROOM * complex.n_vertices / MATRIX_IN_CACHE)
+        cores = self.threads if shares_memory() else self.workers
+        return cores * math.ceil(count / cores)
 
-def _thrifty_cover(complex: Complex, top: int, size: float, room: float, workers: int) -> Patchwork:
-    """Small patches leave more to glue. If that would not fit, give up workers for large ones."""
-    while True:
-        wanted = max(_TASKS_SHARE * room / workers / _HEADROOM, _SMALLEST_PATCH)
-        count = _power_of_two(size / min(wanted, _LARGEST_PATCH))
-        patchwork = _with_little_overlap(complex, top, count, _THRIFTY_OVERLAP)
-        if workers == 1 or _gluing_estimate(patchwork) < room:
-            return patchwork
-        workers //= 2
+    def _thrifty_cover(self) -> Patchwork:
+        """Small patches leave more to glue. If that would not fit, give up workers instead."""
+        workers = self.workers
+        while True:
+            wanted = max(_TASKS_SHARE * self.room / workers / _HEADROOM, _SMALLEST_PATCH)
+            count = math.ceil(self.size / min(wanted, _LARGEST_PATCH))
+            patchwork = self._with_little_overlap(count, _THRIFTY_OVERLAP)
+            if workers == 1 or _gluing_estimate(patchwork) < self.room:
+                return patchwork
+            workers //= 2
+
+    def _with_little_overlap(self, count: int, most: float) -> Patchwork:
+        """The cover with this many patches, or as many fewer as keep the overlap down."""
+        complex, n = self.complex, self.complex.n_vertices
+        count = min(count, n // 16)
+        while count > 1:
+            # A cloud's halos come from geometry alone, so a sample has the same overlap.
+            size = max(_SAMPLE, 64 * count)
+            trial = complex.sample(size) if isinstance(complex, Cloud) and n > size else complex
+            patchwork = apply_cover(count, trial, self.top)
+            largest = max(map(len, patchwork.patches))
+            if patchwork.overlap <= most and largest < 0.9 * trial.n_vertices:
+                if trial is complex:
+                    return patchwork
+                return apply_cover(count, complex, self.top, self.threads)
+            count //= 4 if trial is complex else 2
+        return Patchwork.whole(complex)
 
 
 def _gluing_estimate(patchwork: Patchwork) -> float:
     copies = patchwork.overlap - 1
     return patchwork.complex.n_vertices * (_BYTES_PER_VERTEX + _BYTES_PER_COPY * copies)
-
-
-def _quickest(complex: Complex, size: float, workers: int) -> int:
-    """The fewest patches that keep the workers busy and in cache: each cut adds overlap."""
-    if size < _SMALL or (isinstance(complex, Explicit) and shares_memory()):
-        return 1  # cutting a listed complex up takes as long as reducing it
-    count = max(_power_of_two(size / _LARGEST_PATCH), 2)
-    if not isinstance(complex, Explicit) and table_cost(complex.typical_degree) > _CROWDED:
-        count = max(count, _power_of_two(_HEADROOM * complex.n_vertices / MATRIX_IN_CACHE))
-    return count if count >= 4 * workers else workers * math.ceil(count / workers)
-
-
-def _with_little_overlap(complex: Complex, top: int, count: int, most: float) -> Patchwork:
-    """The cover with this many patches, or as many fewer as keep the overlap down."""
-    n = complex.n_vertices
-    # A cloud's halos come from geometry alone, so a sample has the same overlap.
-    trial = complex.sample(_SAMPLE) if isinstance(complex, Cloud) and n > _SAMPLE else complex
-    count = min(count, n // 16)
-    while count > 1:
-        patchwork = apply_cover(min(count, trial.n_vertices // 4), trial, top)
-        largest = max(map(len, patchwork.patches))
-        if patchwork.overlap <= most and largest < 0.9 * trial.n_vertices:
-            return patchwork if trial is complex else apply_cover(count, complex, top)
-        count //= 2 if trial is not complex else 4
-    return Patchwork.whole(complex)
-
-
-def _power_of_two(at_least: float) -> int:
-    return 1 << max(math.ceil(math.log2(at_least)), 0) if at_least > 1 else 1

@@ -69,9 +69,11 @@ def _radii_to_try(horizon: Horizon, threshold: float, max_dim: int) -> list[floa
 
     first = min(radius_for(2 * _FIRST_EDGES / horizon.n), threshold)
     enclosing, radius = horizon.scan(first, threshold)
+    if radius > first:  # a loop born that late needs some room to die in
+        radius = max(radius, radius_for(2 * share_within(radius)))
     last, radii = min(enclosing, threshold), []
     # A try is only worth its cost if it is much smaller than the last one.
-    while radius < last and share_within(radius) < share_within(last) / 2:
+    while radius < last and share_within(radius) < 0.6 * share_within(last):
         radii.append(radius)
         radius = radius_for(_GROWTH * share_within(radius))
     return [*radii, last]

@@ -13,6 +13,7 @@ import numpy as np
 from mvss_tda.algebra.columns import COEFFICIENT, ROW, Columns
 from mvss_tda.algebra.field import inverse, plus, times
 from mvss_tda.algebra.order import starts
+from mvss_tda.runtime.bits import prefetch
 from mvss_tda.runtime.jit import SLICE, inline, kernel, wide, writable
 from mvss_tda.runtime.watch import SHRINK, checkpoint, enlarged, require
 
@@ -21,6 +22,7 @@ from mvss_tda.runtime.watch import SHRINK, checkpoint, enlarged, require
 AT, SIZE, FRESH, SLOT = 0, 1, 2, 3
 FREE = -1
 
+_AHEAD = 6  # columns
 _WHAT = "reducing the boundary matrix"
 
 
@@ -144,6 +146,8 @@ def _reduce_slice(
     table.tally[1] = 0
     for j in range(begin, len(pivots)):
         line = len(table.lines) - len(pivots) + j
+        if j + 2 * _AHEAD < len(pivots):
+            _look_ahead(table, line)
         if not _rewrite_with_rules(table, line, j + 1):
             return j
         if table.tally[0] + table.lines[line, SIZE] > len(table.pool):
@@ -152,6 +156,17 @@ def _reduce_slice(
         if not keep:
             table.lines[line, SIZE] = 0
     return len(pivots)
+
+
+@inline
+def _look_ahead(table: _Table, line: int) -> None:
+    """Columns come by value, so their rows lie anywhere: fetch the lines, later their rules."""
+    lines, pool = table.lines, table.pool
+    far, near = lines[line + 2 * _AHEAD], lines[line + _AHEAD]
+    for k in range(far[AT], far[AT] + far[SIZE]):
+        prefetch(lines, pool[k, ROW])
+    for k in range(near[AT], near[AT] + near[SIZE]):
+        prefetch(pool, lines[pool[k, ROW], AT])
 
 
 @inline

@@ -1,25 +1,39 @@
 """Orders points by k-d splits, so that any aligned run of them is a compact box."""
 
+from typing import Any
+
 import numpy as np
 
 from mvss_tda.runtime.jit import SLICE, inline, kernel, wide
 from mvss_tda.runtime.watch import checkpoint
+from mvss_tda.runtime.workers import in_ranges
 
 _AXIS_SAMPLE = 64
+_POINTS_PER_THREAD = 100_000
 
 
-def kd_order(points: np.ndarray, cuts: np.ndarray, *, halves: bool) -> np.ndarray:
+def kd_order(points: np.ndarray, cuts: np.ndarray, *, halves: bool, threads: int) -> np.ndarray:
     """Order the points so that each run order[cuts[i] : cuts[i + 1]] is a cell of a k-d tree.
 
     A group of runs is split in halves, or else after the largest power of two that it holds,
     which makes the cells line up with a complete binary tree.
     """
-    order = np.arange(len(points), dtype=np.int32)
-    groups = np.empty((128, 2), np.int64)
-    groups[0] = 0, len(cuts) - 1
-    keys, waiting = np.empty(len(points)), 1
-    while waiting := _split_groups(points, cuts, halves, order, keys, groups, waiting):
-        checkpoint()
+    order, keys = np.arange(len(points), dtype=np.int32), np.empty(len(points))
+
+    def split(groups: list[Any], budget: int, to_the_end: bool) -> list[Any]:
+        stack, waiting = np.empty((128 + len(groups), 2), np.int64), len(groups)
+        stack[:waiting] = np.reshape(groups, (-1, 2))
+        while waiting := _split_groups(points, cuts, halves, order, keys, stack, waiting, budget):
+            checkpoint()
+            if not to_the_end:
+                break
+        return stack[:waiting].tolist()
+
+    groups = [(0, len(cuts) - 1)]
+    threads = min(threads, 1 + len(points) // _POINTS_PER_THREAD)
+    while 0 < len(groups) < threads:
+        groups = [half for group in groups for half in split([group], 1, False)]
+    in_ranges(lambda begin, end: split(groups[begin:end], SLICE, True), len(groups), threads)
     return order
 
 
@@ -32,9 +46,10 @@ def _split_groups(
     keys: np.ndarray,
     groups: np.ndarray,
     waiting: int,
+    budget: int,
 ) -> int:
     work = 0
-    while waiting and work < SLICE:
+    while waiting and work < budget:
         waiting -= 1
         first, last = groups[waiting, 0], groups[waiting, 1]
         if last - first < 2:

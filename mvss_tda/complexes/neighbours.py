@@ -35,7 +35,7 @@ def neighbour_graph(
     """Return (graph, order): vertex i of the graph is the point order[i]."""
     n, dims = points.shape
     require(n * (60 + 16 * (1 + threads) * dims), f"the neighbour search among {n:,} points")
-    order, boxes = _build_tree(points)
+    order, boxes = _build_tree(points, threads)
     fixed = points.take(order, axis=0), boxes, metric, radius, total_above(metric, radius)
     degrees = np.empty(n, np.int64)
 
@@ -56,13 +56,13 @@ def neighbour_graph(
     return Graph(np.zeros(n), starts(degrees), later, values), order
 
 
-def _build_tree(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _build_tree(points: np.ndarray, threads: int) -> tuple[np.ndarray, np.ndarray]:
     n, dims = points.shape
     leaves = 1 << (max(n - 1, 0) // LEAF).bit_length()
     if n <= _FEW_POINTS:  # boxes that all touch: every pair gets measured
         return np.arange(n, dtype=np.int32), np.zeros((2 * leaves, 2, dims))
     cuts = np.minimum(np.arange(0, n + LEAF, LEAF), n)
-    order = kd_order(points, cuts, halves=False)
+    order = kd_order(points, cuts, halves=False, threads=threads)
     boxes = np.empty((2 * leaves, 2, dims))
     boxes[:, 0], boxes[:, 1] = np.inf, -np.inf
     fill_boxes(points, order, cuts, boxes[leaves:])

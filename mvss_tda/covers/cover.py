@@ -52,7 +52,7 @@ class Patchwork:
 
 class Cover(ABC):
     @abstractmethod
-    def _apply(self, complex: Complex, top: int) -> Patchwork:
+    def _apply(self, complex: Complex, top: int, threads: int) -> Patchwork:
         """Cover a complex whose simplices matter up to dimension `top`."""
 
 

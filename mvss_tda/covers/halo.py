@@ -19,18 +19,23 @@ from mvss_tda.complexes.metrics import (
 from mvss_tda.covers.cover import Patchwork
 from mvss_tda.runtime.jit import kernel
 from mvss_tda.runtime.watch import checkpoint, require
+from mvss_tda.runtime.workers import in_ranges
 
 FEWER_PATCHES = "Use fewer patches, or a threshold that lets them overlap less"
 
+_POINTS_PER_THREAD = 100_000
 
-def thicken(complex: Complex, parts: np.ndarray, count: int, boxy: bool = False) -> Patchwork:
+
+def thicken(
+    complex: Complex, parts: np.ndarray, count: int, threads: int, boxy: bool = False
+) -> Patchwork:
     """`parts` numbers each vertex's part. If `boxy`, a part's bounding box is a fair outline."""
     if count == 1:
         return Patchwork.whole(complex)
     start, order = grouped(parts, count)
     cores = np.split(order, start[1:-1])
     if isinstance(complex, Cloud):
-        halos = _halos_by_geometry(complex, start, order, boxy)
+        halos = _halos_by_geometry(complex, start, order, threads, boxy)
     else:
         halos = _halos_by_edges(complex, parts, count)
     # The core is sorted already, which a stable sort makes use of.
@@ -52,20 +57,33 @@ def _halos_by_edges(complex: Complex, parts: np.ndarray, count: int) -> list[np.
 
 
 def _halos_by_geometry(
-    cloud: Cloud, start: np.ndarray, order: np.ndarray, boxy: bool
+    cloud: Cloud, start: np.ndarray, order: np.ndarray, threads: int, boxy: bool
 ) -> list[np.ndarray]:
-    boxes = np.empty((len(start) - 1, 2, cloud.points.shape[1]))
-    fill_boxes(cloud.points, order, start, boxes)
-    points, bound = cloud.points.take(order, axis=0), total_above(cloud.metric, cloud.threshold)
-    halos, near, held = [], np.empty(len(order) + 1, np.int32), 0
-    for part in range(len(boxes)):
-        checkpoint()
-        halo = near[: _near_box(points, start, boxes, part, cloud.metric, bound, near)]
-        if not boxy and len(halo):
-            halo = halo[_near_points(cloud, points[start[part] : start[part + 1]], points[halo])]
-        halos.append(order[halo])
-        require(16 * (held := held + len(halo)), "the overlap of the patches", FEWER_PATCHES)
-    return halos
+    count, threads = len(start) - 1, min(threads, 1 + len(order) // _POINTS_PER_THREAD)
+    points, boxes = np.empty_like(cloud.points), np.empty((count, 2, cloud.points.shape[1]))
+    bound = total_above(cloud.metric, cloud.threshold)
+
+    def gather(begin: int, end: int) -> None:
+        rows = slice(start[begin], start[end])
+        fill_boxes(cloud.points, order, start[begin : end + 1], boxes[begin:end])
+        cloud.points.take(order[rows], axis=0, out=points[rows], mode="clip")
+
+    def search(begin: int, end: int) -> list[np.ndarray]:
+        halos, near, held = [], np.empty(len(order) + 1, np.int32), 0
+        for part in range(begin, end):
+            checkpoint()
+            halo = near[: _near_box(points, start, boxes, part, cloud.metric, bound, near)]
+            if not boxy and len(halo):
+                halo = halo[
+                    _near_points(cloud, points[start[part] : start[part + 1]], points[halo])
+                ]
+            halos.append(order[halo])
+            held += 16 * len(halo) * count // (end - begin)
+            require(held, "the overlap of the patches", FEWER_PATCHES)
+        return halos
+
+    in_ranges(gather, count, threads)
+    return [halo for halos in in_ranges(search, count, threads) for halo in halos]
 
 
 @kernel

@@ -24,15 +24,15 @@ class Cubes(Cover):
     def __repr__(self) -> str:
         return f"Cubes({self.n})"
 
-    def _apply(self, complex: Complex, top: int) -> Patchwork:
+    def _apply(self, complex: Complex, top: int, threads: int) -> Patchwork:
         points = _coordinates(complex, self)
         count = max(min(self.n, len(points)), 1)
         cuts = np.arange(count + 1) * len(points) // count
         parts = np.empty(len(points), np.int32)
-        order = kd_order(points, cuts, halves=True)
+        order = kd_order(points, cuts, halves=True, threads=threads)
         for part in range(count):
             parts[order[cuts[part] : cuts[part + 1]]] = part
-        return thicken(complex, parts, count, boxy=True)
+        return thicken(complex, parts, count, threads, boxy=True)
 
 
 class _LandmarkCover(Cover):
@@ -69,7 +69,7 @@ class Voronoi(_LandmarkCover):
     Landmarks are rows of the cloud, or an array of coordinates.
     """
 
-    def _apply(self, complex: Complex, top: int) -> Patchwork:
+    def _apply(self, complex: Complex, top: int, threads: int) -> Patchwork:
         from scipy.spatial import KDTree
 
         points = _coordinates(complex, self)
@@ -84,7 +84,9 @@ class Voronoi(_LandmarkCover):
                 f"the landmarks have {centres.shape[1]} coordinates, the points {points.shape[1]}"
             )
         tree, slices = KDTree(centres), np.array_split(points, 1 + points.size // _SLICE)
-        return _by_labels(complex, np.concatenate([tree.query(some)[1] for some in slices]))
+        return _by_labels(
+            complex, np.concatenate([tree.query(some)[1] for some in slices]), threads
+        )
 
 
 class GeodesicVoronoi(_LandmarkCover):
@@ -93,11 +95,11 @@ class GeodesicVoronoi(_LandmarkCover):
     It needs no coordinates, so it serves matrices and simplex trees.
     """
 
-    def _apply(self, complex: Complex, top: int) -> Patchwork:
+    def _apply(self, complex: Complex, top: int, threads: int) -> Patchwork:
         landmarks = self._landmark_vertices(complex)
         if len(landmarks) < 2:
             return Patchwork.whole(complex)
-        return thicken(complex, geodesic_parts(complex, landmarks), len(landmarks))
+        return thicken(complex, geodesic_parts(complex, landmarks), len(landmarks), threads)
 
 
 class Partition(Cover):
@@ -116,7 +118,7 @@ class Partition(Cover):
     def __repr__(self) -> str:
         return f"<Partition of {len(self.labels):,} vertices>"
 
-    def _apply(self, complex: Complex, top: int) -> Patchwork:
+    def _apply(self, complex: Complex, top: int, threads: int) -> Patchwork:
         labels = self.labels
         if isinstance(labels, dict):
             try:
@@ -129,12 +131,12 @@ class Partition(Cover):
             )
         for k in np.flatnonzero(labels != labels)[:1]:
             raise ValueError(f"the partition's label for vertex {vertex_labels(complex)[k]} is NaN")
-        return _by_labels(complex, labels)
+        return _by_labels(complex, labels, threads)
 
 
-def _by_labels(complex: Complex, labels: np.ndarray) -> Patchwork:
+def _by_labels(complex: Complex, labels: np.ndarray, threads: int) -> Patchwork:
     distinct, parts = np.unique(labels, return_inverse=True)
-    return thicken(complex, parts.astype(np.int32), max(len(distinct), 1))
+    return thicken(complex, parts.astype(np.int32), max(len(distinct), 1), threads)
 
 
 def _coordinates(complex: Complex, cover: Cover) -> np.ndarray:

@@ -35,7 +35,7 @@ class Patches(Cover):
     def __repr__(self) -> str:
         return f"<Patches: {len(self.patches)}>"
 
-    def _apply(self, complex: Complex, top: int) -> Patchwork:
+    def _apply(self, complex: Complex, top: int, threads: int) -> Patchwork:
         patches = self.patches or [[]]
         if any(map(_lists_simplices, patches)):
             # Of a flag complex only the skeleton is listed, so larger simplices are cut down.

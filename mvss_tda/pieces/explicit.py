@@ -53,6 +53,9 @@ class ExplicitPiece(Piece):
         self.cells.append(self.complex.layer(dim).take(cell_places, axis=0))
         self.values.append(values[cell_places])
 
+    def forget_matching(self) -> None:
+        del self.cell_places, self.partners, self.ranks
+
     def _matching_arrays(self) -> Iterable[np.ndarray]:
         return *self.cell_places, *self.partners, *self.ranks
 

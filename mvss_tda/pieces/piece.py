@@ -51,6 +51,10 @@ class Piece(ABC):
         return cells + sum(array.nbytes for array in self._matching_arrays())
 
     @abstractmethod
+    def forget_matching(self) -> None:
+        """Free all but the cells. Nothing can be unfolded afterwards."""
+
+    @abstractmethod
     def _matching_arrays(self) -> Iterable[np.ndarray]: ...
 
     @abstractmethod

@@ -1,4 +1,4 @@
-"""Machine instructions on 64-bit words that Numba has no name for. LLVM picks them per CPU."""
+"""Machine instructions that Numba has no name for. LLVM picks them per CPU."""
 
 from typing import Any
 
@@ -29,6 +29,22 @@ def bit_count(_typing: Any, word: Any) -> Any:
         return builder.ctpop(args[0])
 
     return types.int64(word), emit
+
+
+@intrinsic
+def prefetch(_typing: Any, table: Any, _row: Any) -> Any:
+    """Start to load a row of an array into the cache. Any row number is harmless."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        array = context.make_array(signature.args[0])(context, builder, args[0])
+        byte_pointer, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
+        offset = builder.mul(args[1], builder.extract_value(array.strides, 0))
+        address = builder.gep(builder.bitcast(array.data, byte_pointer), [offset])
+        kind = ir.FunctionType(ir.VoidType(), [byte_pointer, flag, flag, flag])
+        call = builder.module.declare_intrinsic("llvm.prefetch", [byte_pointer], kind)
+        builder.call(call, [address, flag(0), flag(3), flag(1)])
+
+    return types.void(table, types.int64), emit
 
 
 def _comparison(count: int) -> Any:

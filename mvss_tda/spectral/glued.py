@@ -10,6 +10,7 @@ from mvss_tda.algebra.columns import COEFFICIENT, ROW, Columns
 from mvss_tda.algebra.order import filtration_order, ranks, starts
 from mvss_tda.algebra.reduction import Reduction, reduce
 from mvss_tda.covers.nerve import BYTES_PER_PIECE, Nerve
+from mvss_tda.runtime.bits import prefetch
 from mvss_tda.runtime.jit import kernel, writable
 from mvss_tda.runtime.watch import checkpoint
 from mvss_tda.spectral.bars import read_bars
@@ -128,6 +129,9 @@ def _scatter(
     matrix: Columns, columns: np.ndarray, rows: np.ndarray, cursor: np.ndarray, entries: np.ndarray
 ) -> None:
     for j, column in enumerate(columns):
+        if j + 16 < len(columns):
+            prefetch(cursor, columns[j + 16])
+            prefetch(entries, cursor[columns[j + 8]])
         at = cursor[column]
         for k in range(matrix.start[j], matrix.start[j + 1]):
             entries[at, ROW] = rows[matrix.entries[k, ROW]]

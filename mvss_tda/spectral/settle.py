@@ -68,13 +68,17 @@ def _reduce_with_inbox(
     """Return the senders, and the reduction: the patch's own columns, then one for each sender."""
     incoming, own = collect(inbox, dim, port.prime), port.piece.values[dim + 1]
     unfolding, chains = port.receive(incoming)
+    boundaries, rules = unfolding[:2]
+    del unfolding  # no lift is needed, and the reduction that follows is a task's peak of memory
+    if dim + 2 == len(port.piece.cells):
+        port.piece.forget_matching()
     # On a tie the patch's own column goes first, as it does in the glued complex.
     order = filtration_order(np.concatenate([own, incoming.values]))
     pivots, reduced = reduce(
-        Columns.join([unfolding.boundaries, chains]).take(order),
+        Columns.join([boundaries, chains]).take(order),
         len(dropped),
         port.prime,
-        rules=unfolding.rules,
+        rules=rules,
         dropped=dropped,
         passive=order >= len(own),
         keep=True,

@@ -74,6 +74,9 @@ class FlagPiece(Piece):
             if dim < top:
                 nodes[roots[cells[:, EDGE]] + cells[:, NODE], APEX] = ~np.arange(len(cells))
 
+    def forget_matching(self) -> None:
+        del self.matching
+
     def _matching_arrays(self) -> Iterable[np.ndarray]:
         if len(self.cells) == 1:
             return ()

@@ -32,7 +32,7 @@ class _Star(NamedTuple):
 def match_by_vertex(graph: Graph, edges: RankedEdges, top: int, threads: int) -> list[Forest]:
     n, degrees = graph.n_vertices, graph.degrees
     start, incoming = grouped(edges.later, n)
-    earlier = RankedEdges(start, graph.edges()[0].take(incoming), edges.rank.take(incoming))
+    earlier = RankedEdges(start, graph.edges()[0][incoming], edges.rank[incoming])
     del incoming
     size = 64 * words_for(widest_star(graph) + 1)
     held = 28 * graph.n_edges + 4 * threads * size * size
