@@ -82,7 +82,11 @@ def test_pandas_output(kind, dims, columns):
     samples = pd.Series(CLOUDS[-2:], index=["a", "b"])
     for given in (samples, samples.to_frame("cloud")):
         table = kind(dims).set_output(transform="pandas").fit_transform(given)
-        assert (list(table.columns), list(table.index)) == (columns, ["a", "b"])
+        # Whether a Series keeps its index is up to scikit-learn, and differs between versions.
+        usual = FunctionTransformer(lambda _: np.zeros((2, 1)), feature_names_out=lambda *_: ["x"])
+        index = list(usual.set_output(transform="pandas").fit_transform(given).index)
+        assert given is samples or index == ["a", "b"]
+        assert (list(table.columns), list(table.index)) == (columns, index)
         assert_same_transform(list(table["H1"]), kind(1).fit_transform(CLOUDS[-2:]), 0)
 
 
