@@ -1,4 +1,4 @@
-"""The workbench: it measures each thing once, and checks every answer against the first."""
+"""The workbench: it remembers what it measured, and checks every answer against the first."""
 
 from pathlib import Path
 from typing import Any
@@ -58,6 +58,10 @@ class Bench:
         """The timing of an engine at its usual settings, if it has been taken."""
         outcome = self._outcomes.get((case, engine))
         return outcome if isinstance(outcome, Timing) else None
+
+    def forget_timings(self) -> None:
+        """A machine's speed drifts, so the two sides of a ratio must be measured close together."""
+        self._outcomes.clear()
 
     def _note(self, where: str, failure: Failure, is_fault: bool) -> None:
         if is_fault or failure.detail:

@@ -34,13 +34,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         bench = Bench(Path(scratch), args.data, args.time_limit, memory_cap)
         if cases := [name for name in args.cases if name in CASES and bench.can_read(name)]:
             print_race(bench, cases, args.engines)
+        if args.plot:
+            plot_scaling(bench, args.plot)
         if OURS in args.engines and (claims := [name for name in args.cases if name in CLAIMS]):
             print_claims(bench, claims)
     for title, notes in (("Runs that failed", bench.remarks), ("FAULTS", bench.faults)):
         if notes:
             print(f"\n{title}:\n", *(f"- {note}" for note in notes), sep="\n")
-    if args.plot:
-        plot_scaling(bench, args.plot)
     return 1 if bench.faults else 0
 
 

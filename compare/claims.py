@@ -142,6 +142,7 @@ CLAIMS: dict[str, Callable[[Bench], Iterator[Finding]]] = {
 def print_claims(bench: Bench, names: Sequence[str]) -> None:
     table.print_header("measurement", "result", "target", "met")
     for name in names:
+        bench.forget_timings()
         try:
             for what, measured, target, met in CLAIMS[name](bench):
                 table.print_row(what, measured, target, table.verdict(met))

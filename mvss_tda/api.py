@@ -7,6 +7,7 @@ from mvss_tda.complexes.distances import Metric, as_distances
 from mvss_tda.complexes.filtered import as_explicit
 from mvss_tda.covers.cover import Cover
 from mvss_tda.engine import start_run
+from mvss_tda.files import Dataset
 from mvss_tda.options import check_dimension, check_options
 from mvss_tda.radii import rips_persistence
 from mvss_tda.result import Persistence
@@ -95,7 +96,7 @@ def persistence(
 
 def _unwrapped(X: Any, metric: Metric) -> tuple[Any, Metric]:
     """What `read` returns knows whether it holds points or distances."""
-    if not type(X).__module__.startswith("mvss_tda.files"):
+    if not isinstance(X, Dataset):
         return X, metric
     if X.metric != "precomputed":
         return X.data, metric

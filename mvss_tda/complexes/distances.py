@@ -55,8 +55,9 @@ def as_points(given: Any) -> np.ndarray:
 
 
 def _is_sparse(given: Any) -> bool:
-    scipy_sparse = sys.modules.get("scipy.sparse")  # slow to import, and needless if it is not yet
-    return scipy_sparse is not None and scipy_sparse.issparse(given)
+    # SciPy is slow to import, and whoever holds a sparse matrix has done so already.
+    issparse = getattr(sys.modules.get("scipy.sparse"), "issparse", None)
+    return issparse is not None and issparse(given)
 
 
 def as_real(given: Any, what: str) -> np.ndarray:

@@ -22,8 +22,8 @@ _DEEPEST = 64  # no complex in memory has a simplex of this dimension
 
 
 def is_simplex_tree(given: Any) -> bool:
-    gudhi = sys.modules.get("gudhi")  # whoever holds a tree has imported it
-    return gudhi is not None and isinstance(given, gudhi.SimplexTree)
+    # Whoever holds a tree has imported GUDHI.
+    return isinstance(given, getattr(sys.modules.get("gudhi"), "SimplexTree", ()))
 
 
 def read_tree(tree: Any) -> Layers:

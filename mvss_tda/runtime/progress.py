@@ -2,6 +2,7 @@
 
 import sys
 import threading
+import time
 from types import TracebackType
 from typing import Any
 
@@ -14,12 +15,22 @@ def _has_audience() -> bool:
 
 
 class Progress:
-    """Counts finished pieces. A thread draws the bar, so its clock runs during a long piece."""
+    """Counts finished pieces by size. A thread draws the bar, so its clock never stalls."""
 
     def __init__(self, wanted: bool | None) -> None:
         self.wanted = wanted
-        self.phase, self.done, self.total = "cover", 0, 0
+        self.phase, self._began = "cover", time.monotonic()
+        self.expect([])
         self._painter: threading.Thread | None = None
+
+    def expect(self, sizes: list[int]) -> None:
+        """Start to count pieces of these sizes."""
+        self._sizes, self._total = sizes, sum(sizes)
+        self._pieces_done = self._size_done = 0
+
+    def finish(self, piece: int) -> None:
+        self._pieces_done += 1
+        self._size_done += self._sizes[piece]
 
     def __enter__(self) -> "Progress":
         if self.wanted or (self.wanted is None and _has_audience()):
@@ -43,12 +54,16 @@ class Progress:
         class Bar(tqdm):
             monitor_interval = 0  # tqdm's own thread would outlive the run
 
-        with Bar(unit="piece", leave=bool(self.wanted), smoothing=0) as bar:
+        with Bar(
+            total=100, unit="", bar_format="{l_bar}{bar}| {unit}", leave=bool(self.wanted)
+        ) as bar:
             self._show(bar)
             while not self._finished.wait(_TICK):
                 self._show(bar)
             self._show(bar)
 
     def _show(self, bar: Any) -> None:
-        bar.total, bar.n = self.total or None, self.done
+        clock = bar.format_interval(time.monotonic() - self._began)
+        bar.n = min(100 * self._size_done // max(self._total, 1), 100)
+        bar.unit = f"{self._pieces_done}/{len(self._sizes)} pieces, {clock}"
         bar.set_description(f"mvss_tda {self.phase}")

@@ -63,8 +63,6 @@ class Watch:
 
 
 _current: ContextVar[Watch] = ContextVar("watch")
-
-
 _held = ContextVar("held", default=0)
 
 

@@ -39,10 +39,10 @@ class Sweep:
     gluing_bytes: int = 0
 
     def run(self, workers: int, progress: Progress) -> None:
-        progress.phase, progress.done, progress.total = "sweep", 0, len(self.nerve)
+        progress.expect(list(map(len, self.nerve.atoms)))
         if len(self.nerve) == 1:  # a lone task needs neither a pool nor mail
-            outcome = run_task(self._task(0, 0, []))
-            self.fragments[0], progress.done = self._keep(outcome), 1
+            self.fragments[0] = self._keep(run_task(self._task(0, 0, [])))
+            progress.finish(0)
             return
         watch = self.plan.watch
         with open_mailroom(_MAIL_SHARE * watch.limit) as mail:
@@ -70,7 +70,7 @@ class Sweep:
             self.messages += len(faces)
             self.message_bytes += len(faces) * size
             mail.post(f"fragment {outcome.number}", self._keep(outcome), outcome.fragment.nbytes)
-            progress.done += 1
+            progress.finish(outcome.number)
 
         def inbox(piece: int) -> Inbox:
             return [

@@ -46,6 +46,15 @@ def test_the_number_of_patches_is_honoured(cover):
     assert mv.rips(points[:3], cover=cover).report.patches == 3
 
 
+@pytest.mark.parametrize("cover", [Cubes(5), Voronoi(5)])
+def test_threads_find_the_same_patches(cover):
+    cloud = as_distances(np.random.default_rng(0).random((210_000, 2)), "euclidean", 0.004)
+    alone, together = (apply_cover(cover, cloud, 2, threads).patches for threads in (1, 3))
+    assert len(alone) == 5
+    for one, other in zip(alone, together, strict=True):
+        np.testing.assert_array_equal(one, other)
+
+
 def test_patches_are_used_as_given():
     result = mv.rips(RECTANGLE, cover=Patches([range(4), range(4), [0], []]))
     assert (result.report.patches, result.report.pieces) == (4, 8)
