@@ -150,6 +150,8 @@ class Engine:
 
     def warm_up(self, problem: Problem, settings: Settings) -> None:
         self.solve(problem.sample(), **settings)
+        if self.compiles and problem.kind == "batch":
+            self.solve(problem, **settings)  # only a large batch starts the pool of processes
         if self.compiles and problem.is_sparse:
             # The sample is too small to reach the kernels that search for edges and glue patches.
             self.solve(inputs.cube(2000, neighbours=10), **{**settings, "cover": 4})
