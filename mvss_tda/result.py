@@ -89,10 +89,10 @@ class Persistence:
     def __repr__(self) -> str:
         counts = zip(self.diagrams, self.betti_numbers(), strict=True)
         bars = "; ".join(
-            f"H{dim}: {_counted(len(diagram), 'bar', 'bars')}, {endless:,} infinite"
+            f"H{dim}: {counted(len(diagram), 'bar')}, {endless:,} infinite"
             for dim, (diagram, endless) in enumerate(counts)
         )
-        patches = _counted(self.report.patches, "patch", "patches")
+        patches = counted(self.report.patches, "patch", "patches")
         return f"<Persistence over Z/{self.field} from {patches}. {bars}>"
 
 
@@ -100,5 +100,5 @@ class _NotAskedFor(ValueError, AttributeError):
     """Also an AttributeError, so that `hasattr` and debuggers can look at any result."""
 
 
-def _counted(count: int, one: str, many: str) -> str:
-    return f"{count:,} {one if count == 1 else many}"
+def counted(count: int, one: str, many: str | None = None) -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"

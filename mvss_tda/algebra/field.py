@@ -4,6 +4,8 @@ import math
 import operator
 from typing import Any
 
+import numpy as np
+
 from mvss_tda.runtime.jit import inline
 
 
@@ -17,6 +19,12 @@ def check_prime(field: Any, name: str = "field") -> int:
     if prime < 2 or any(prime % k == 0 for k in range(2, math.isqrt(prime) + 1)):
         raise ValueError(f"{name} must be a prime number, not {prime}")
     return prime
+
+
+def inverses(elements: np.ndarray, prime: int) -> np.ndarray:
+    """Of non-zero elements, among which few are distinct."""
+    distinct, which = np.unique(elements, return_inverse=True)
+    return np.array([pow(element, -1, prime) for element in distinct.tolist()], np.int64)[which]
 
 
 @inline

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mvss_tda.algebra.columns import Columns
+from mvss_tda.algebra.field import inverses
 from mvss_tda.algebra.substitution import substitute
 
 
@@ -15,10 +16,8 @@ class Solver:
         self._prime, self._width = prime, matrix.width
         columns = reduced.columns
         leads = reduced.rows == pivots[columns]
-        distinct, which = np.unique(reduced.coefficients[leads], return_inverse=True)
         self._inverses = np.zeros(matrix.width, np.int64)
-        inverses = np.array([pow(lead, -1, prime) for lead in distinct.tolist()], np.int64)
-        self._inverses[columns[leads]] = inverses[which]
+        self._inverses[columns[leads]] = inverses(reduced.coefficients[leads], prime)
         self._killer = np.full(height + 1, -1)
         self._killer[pivots] = np.arange(matrix.width)
 

@@ -6,8 +6,8 @@ import textwrap
 import numpy as np
 
 from mvss_tda.cli.outcome import Outcome, Problem
-from mvss_tda.cli.summary import counted
 from mvss_tda.files import Dataset
+from mvss_tda.result import counted
 from mvss_tda.runtime.watch import require
 
 _POINTS = 250_000

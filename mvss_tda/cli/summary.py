@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mvss_tda.cli.outcome import Outcome, Problem
+from mvss_tda.result import counted
 
 _LONGEST = 5
 
@@ -52,7 +53,3 @@ def _describe_diagram(dim: int, bars: np.ndarray) -> Iterator[str]:
     yield f"\nH{dim}: {counted(len(bars), 'bar')}, {endless:,} infinite{more}\n"
     for birth, death in bars[np.argsort(bars[:, 0] - bars[:, 1], kind="stable")[:_LONGEST]]:
         yield f"  [{birth:g}, {death:g})\n"
-
-
-def counted(count: int, one: str, many: str | None = None) -> str:
-    return f"{count:,} {one if count == 1 else many or one + 's'}"

@@ -5,31 +5,37 @@ import numpy as np
 from mvss_tda.algebra.order import filtration_order
 
 
-def deaths_of(height: int, values_above: np.ndarray, pivots: np.ndarray) -> np.ndarray:
-    """For each row, the value of the column that has it as its pivot, or inf."""
-    deaths = np.full(height + 1, np.inf)
-    deaths[pivots] = values_above  # a zero column writes to the spare last place
-    return deaths[:height]
-
-
 def read_bars(
     values: np.ndarray, values_above: np.ndarray, pivots: np.ndarray, wanted: np.ndarray
 ) -> np.ndarray:
     """The bars of positive length that start at the wanted rows."""
-    bars = np.empty((len(values), 2))
-    bars[:, 0] = values
-    bars[:, 1] = deaths = deaths_of(len(values), values_above, pivots)
-    return bars.compress(wanted & (values < deaths), axis=0)
+    bars = _bar_of_each_row(values, values_above, pivots)
+    return bars.compress(wanted & (values < bars[:, 1]), axis=0)
 
 
-def diagram_order(bars: np.ndarray) -> np.ndarray:
-    """Rows go by birth, then by death."""
-    by_death = filtration_order(bars[:, 1])
-    return by_death[filtration_order(bars[by_death, 0])]
+def read_diagram(
+    values: np.ndarray, values_above: np.ndarray, pivots: np.ndarray, wanted: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The same bars in the order of `as_diagram`, and the row at which each starts."""
+    bars = _bar_of_each_row(values, values_above, pivots)
+    births = np.flatnonzero(wanted & (values < bars[:, 1]))
+    births = births[filtration_order(bars[births, 1])]
+    births = births[filtration_order(values[births])]
+    return bars[births], births
+
+
+def _bar_of_each_row(
+    values: np.ndarray, values_above: np.ndarray, pivots: np.ndarray
+) -> np.ndarray:
+    """From a row's value to that of the column which has it as its pivot, or to inf."""
+    bars = np.full((len(values) + 1, 2), np.inf)
+    bars[:-1, 0] = values
+    bars[pivots, 1] = values_above  # a zero column writes to the spare last row
+    return bars[:-1]
 
 
 def as_diagram(parts: list[np.ndarray]) -> np.ndarray:
-    """Merge one or more arrays of bars into `diagram_order`, by the quickest way that applies."""
+    """Merge one or more arrays of bars, by birth and then by death."""
     bars = np.concatenate(parts)
     if len(bars) < 512:
         bars.view(np.complex128).sort(axis=0)  # complex numbers sort lexicographically

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mvss_tda.algebra.columns import Columns
+from mvss_tda.algebra.field import inverses
 from mvss_tda.algebra.reduction import reduce
 from mvss_tda.algebra.substitution import substitute
 from mvss_tda.complexes import Cloud, Graph
@@ -15,7 +16,7 @@ from mvss_tda.complexes.distances import Distances
 from mvss_tda.complexes.simplices import renamed
 from mvss_tda.pieces.flag import FlagPiece
 from mvss_tda.pieces.flag.cofacets import Terms, pull_back
-from mvss_tda.spectral.bars import deaths_of, diagram_order
+from mvss_tda.spectral.bars import read_diagram
 
 
 class Cocycle(NamedTuple):
@@ -49,11 +50,9 @@ def find_cocycles(
             boundaries, len(cells), prime, rules=rules, dropped=negative, keep=dim in wanted
         )
         if reduced is not None:
-            bars = np.column_stack([values, deaths_of(len(cells), above, pivots)])
-            births = np.flatnonzero(~negative & (values < bars[:, 1]))
-            births = births[diagram_order(bars[births])]
+            bars, births = read_diagram(values, above, pivots, ~negative)
             on_cells = _dual_basis(reduced, pivots, births, len(cells), prime)
-            limits = np.searchsorted(lengths, bars[births, 1])
+            limits = np.searchsorted(lengths, bars[:, 1])
             terms = pull_back(piece.matching, on_cells, cells, limits, prime)
             found[dim] = _split(terms, names, prime)
         negative = pivots >= 0
@@ -78,9 +77,8 @@ def _dual_basis(
     """
     pivot_of_entry = pivots[reduced.columns]
     leads = reduced.rows == pivot_of_entry
-    distinct, which = np.unique(reduced.coefficients[leads], return_inverse=True)
     factors = np.zeros(height, np.int64)
-    factors[reduced.rows[leads]] = np.take([-pow(c, -1, prime) for c in distinct.tolist()], which)
+    factors[reduced.rows[leads]] = -inverses(reduced.coefficients[leads], prime)
     shares = reduced.scale(factors[pivot_of_entry], prime).keep(~leads)
     rules = Columns.from_entries(shares.rows, pivot_of_entry[~leads], shares.coefficients, height)
     ones = Columns.from_entries(np.arange(len(births)), births, 1, len(births))

@@ -9,7 +9,7 @@ from mvss_tda.algebra.columns import Columns, pack
 from mvss_tda.algebra.solve import Solver
 from mvss_tda.covers.cover import vertex_labels
 from mvss_tda.pieces import build_piece
-from mvss_tda.spectral.bars import deaths_of, diagram_order
+from mvss_tda.spectral.bars import read_diagram
 from mvss_tda.spectral.chains import Chains, Port
 from mvss_tda.spectral.glued import GluedComplex, reduce_upward
 from mvss_tda.spectral.sweep import Sweep
@@ -32,12 +32,10 @@ class Cycles:
         self._reductions, self._births, self.diagrams = [], [], []
         self._solvers: dict[int, Solver] = {}
         for values, above, positive, reduction in reduce_upward(glued.degrees, glued.prime, True):
-            deaths = deaths_of(len(positive), above, reduction.pivots)
-            bars = np.column_stack([values, deaths])
-            births = np.flatnonzero(positive & (values < deaths))
-            self._births.append(births[diagram_order(bars[births])])
+            bars, births = read_diagram(values, above, reduction.pivots, positive)
+            self._births.append(births)
             self._reductions.append(reduction)
-            self.diagrams.append(bars[self._births[-1]])
+            self.diagrams.append(bars)
 
     def cycle(self, dim: int, row: int) -> Cycle:
         """The paper's Theorem 1: sweep one glued cycle, and add up what reaches the patches."""

@@ -6,9 +6,9 @@ The cells of a glued complex do not determine that, so the whole complex is one 
 import numpy as np
 
 from mvss_tda.algebra.order import filtration_order
-from mvss_tda.algebra.reduction import reduce
 from mvss_tda.complexes import Explicit
 from mvss_tda.pieces.explicit import UNMATCHED, ExplicitPiece
+from mvss_tda.spectral.settle import pivots_alone
 
 UNPAIRED = -1
 
@@ -25,7 +25,7 @@ def simplex_pairs(complex: Explicit, max_dim: int, prime: int) -> list[np.ndarra
     pairs = []
     negative = np.zeros(len(piece.cell_places[0]), bool)
     for dim in range(max_dim + 1):
-        pivots = _pivots(piece, dim, negative, prime)
+        pivots = pivots_alone(piece, dim, negative, prime)
         unpaired = ~negative
         negative = pivots >= 0
         unpaired[pivots[negative]] = False
@@ -42,15 +42,6 @@ def simplex_pairs(complex: Explicit, max_dim: int, prime: int) -> list[np.ndarra
 def _layer_order(complex: Explicit, dim: int) -> np.ndarray:
     by_vertices = np.lexsort(complex.layer(dim).T)
     return by_vertices[filtration_order(complex.layer_values(dim)[by_vertices])]
-
-
-def _pivots(piece: ExplicitPiece, dim: int, negative: np.ndarray, prime: int) -> np.ndarray:
-    """For each cell one dimension up, the cell whose class it ends, or -1."""
-    if negative.all() or not len(piece.cells[dim + 1]):
-        return np.full(len(piece.cells[dim + 1]), -1)
-    unfolding = piece.unfold(dim, piece.cells[dim][:0], prime)
-    boundaries, rules = unfolding.boundaries, unfolding.rules
-    return reduce(boundaries, len(negative), prime, rules=rules, dropped=negative).pivots
 
 
 def _matched_below(piece: ExplicitPiece, dim: int, n_above: int) -> np.ndarray:

@@ -22,7 +22,7 @@ def settle_alone(piece: Piece, prime: int) -> Fragment:
     bars = []
     negative = np.zeros(len(piece.values[0]), bool)
     for dim, above in enumerate(piece.values[1:]):
-        pivots = _pivots_alone(piece, dim, negative, prime)
+        pivots = pivots_alone(piece, dim, negative, prime)
         bars.append(read_bars(piece.values[dim], above, pivots, ~negative))
         negative = pivots >= 0
     return Fragment([], [], bars)
@@ -55,7 +55,8 @@ def settle(port: Port, number: int, inbox: Inbox) -> Fragment:
     )
 
 
-def _pivots_alone(piece: Piece, dim: int, negative: np.ndarray, prime: int) -> np.ndarray:
+def pivots_alone(piece: Piece, dim: int, negative: np.ndarray, prime: int) -> np.ndarray:
+    """For each cell one dimension up, the cell whose class it ends, or -1."""
     if not len(piece.cells[dim + 1]) or negative.all():
         return np.full(len(piece.cells[dim + 1]), -1)
     boundaries, rules = piece.unfold(dim, piece.cells[dim][:0], prime)[:2]
