@@ -84,10 +84,15 @@ def _is_index(position: int, names: list[str]) -> bool:
     return all(map(_PANDAS_INDEX.fullmatch, names[: position + 1]))
 
 
+def is_label_name(name: str) -> bool:
+    """Whether a column of this name is likely to label the points, as `id` and `target` do."""
+    return _LABEL.fullmatch(name) is not None
+
+
 def without_labels(table: Table) -> Table:
     """Leave out the numbers that the header calls labels, and question those that look it."""
     every = range(table.values.shape[1])
-    labels = [k for k in every if _LABEL.fullmatch(table.name(k)) and is_whole(table.values[:, k])]
+    labels = [k for k in every if is_label_name(table.name(k)) and is_whole(table.values[:, k])]
     if 0 < len(labels) < len(every):
         for k in labels:
             remark(f"left out {table.column(k)}, which holds labels")
