@@ -56,7 +56,9 @@ def rips(
     with start_run(options) as run:
         with run.phase("input"):
             distances = as_distances(*_unwrapped(X, metric), threshold)
-        return rips_persistence(run, distances, max_dim)
+        result = rips_persistence(run, distances, max_dim)
+    result.threshold = float(threshold)
+    return result
 
 
 def persistence(

@@ -34,7 +34,10 @@ class Persistence:
 
     `diagrams[d]` is a float64 array of shape (n, 2): the bars [birth, death) of dimension d, by
     birth and then by death. A class that never dies has death inf. No bar has zero length.
+    `threshold` is the value at which the filtration was cut off, or inf.
     """
+
+    threshold: float = np.inf
 
     def __init__(
         self,
@@ -54,6 +57,14 @@ class Persistence:
             for dim, bars in reversed(list(enumerate(self.diagrams)))
             for birth, death in bars[np.argsort(bars[:, 0] - bars[:, 1], kind="stable")].tolist()
         ]
+
+    def to_table(self) -> np.ndarray:
+        """All bars in one structured array, with the fields dimension, birth and death."""
+        sizes = [len(bars) for bars in self.diagrams]
+        table = np.empty(sum(sizes), [("dimension", "i8"), ("birth", "f8"), ("death", "f8")])
+        table["dimension"] = np.repeat(range(len(sizes)), sizes)
+        table["birth"], table["death"] = np.concatenate(self.diagrams).T
+        return table
 
     def betti_numbers(self, at: float | None = None) -> list[int]:
         """The number of bars in each dimension with birth <= at < death, or that never die."""

@@ -16,6 +16,16 @@ def test_gudhi_list():
     assert {type(x) for dim, bar in listed for x in (dim, *bar)} == {int, float}
 
 
+def test_table():
+    table = mv.rips(RECTANGLE, 2).to_table()
+    assert table.dtype.names == ("dimension", "birth", "death")
+    assert table.tolist() == [(0, 0, 3), (0, 0, 3), (0, 0, 4), (0, 0, np.inf), (1, 4, 5)]
+
+
+def test_threshold():
+    assert (mv.rips(RECTANGLE).threshold, mv.rips(RECTANGLE, threshold=4).threshold) == (np.inf, 4)
+
+
 @pytest.mark.parametrize(
     ("at", "betti"),
     [(None, [1, 0]), (-1, [0, 0]), (0, [4, 0]), (3, [2, 0]), (4, [1, 1]), (5, [1, 0])],
