@@ -10,11 +10,8 @@ import numpy as np
 from mvss_tda.algebra.columns import Columns, pack
 from mvss_tda.algebra.field import check_prime
 from mvss_tda.algebra.graded import Graded
-from mvss_tda.algebra.homology import Homology, homologies
-from mvss_tda.algebra.matrices import product
-from mvss_tda.algebra.operations import Image, Kernel, cokernel_of
+from mvss_tda.algebra.induced import Layer, induced_bars, layers
 from mvss_tda.algebra.order import places
-from mvss_tda.algebra.presentation import Arrow, Intervals
 from mvss_tda.complexes import Explicit
 from mvss_tda.complexes.filtered import as_explicit
 from mvss_tda.complexes.simplices import renamed
@@ -50,6 +47,7 @@ def map_persistence(
 
     Raises:
         ValueError: A simplex goes to no simplex, or to a later one. The message names it.
+        MemoryError: A reduction fills in beyond the free memory.
     """
     prime, max_dim = check_prime(field), check_dimension(max_dim)
     source, target = as_explicit(source), as_explicit(target)
@@ -58,17 +56,14 @@ def map_persistence(
     chain_maps = [_chain_map(source, target, vertices, dim, prime) for dim in dims][: max_dim + 1]
     top = len(chain_maps)
     kernel, image, cokernel = ([np.empty((0, 2)) for _ in range(max_dim + 1)] for _ in range(3))
-    both = zip(_homologies(source, top, prime), _homologies(target, top, prime), strict=True)
+    both = zip(_layers(source, top, prime), _layers(target, top, prime), strict=True)
     for dim, (start, end) in enumerate(both):
-        matrix = end.classes(product(chain_maps[dim], start.cycles(), prime))
-        f = Arrow.between(start.intervals, end.intervals, matrix)
-        kernel[dim], image[dim] = Kernel(f).intervals.bars, Image(f).intervals.bars
-        cokernel[dim] = Intervals(cokernel_of(f)).bars
+        kernel[dim], image[dim], cokernel[dim] = induced_bars(start, end, chain_maps[dim], prime)
     return MapPersistence(kernel, image, cokernel, prime)
 
 
-def _homologies(complex: Explicit, top: int, prime: int) -> Iterator[Homology]:
-    return homologies((_boundaries(complex, dim, prime) for dim in range(top + 1)), prime)
+def _layers(complex: Explicit, top: int, prime: int) -> Iterator[Layer]:
+    return layers((_boundaries(complex, dim, prime) for dim in range(top + 1)), prime)
 
 
 def _boundaries(complex: Explicit, dim: int, prime: int) -> Graded:

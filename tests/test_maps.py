@@ -1,10 +1,12 @@
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import gudhi
 import numpy as np
 import pytest
 
 import mvss_tda as mv
+from mvss_tda.algebra import induced
+from mvss_tda.runtime.watch import Watch
 from tests.algebra import dense
 from tests.algebra.samples import (
     as_lists,
@@ -69,7 +71,9 @@ def by_dense_ranks(source, target, vertex_map, dim, prime):
 
 @pytest.mark.parametrize("prime", [2, 3, 5])
 @pytest.mark.parametrize("inclusion", [True, False])
-def test_all_three_equal_dense_ranks(inclusion, prime):
+def test_all_three_equal_dense_ranks(inclusion, prime, monkeypatch):
+    if prime > 2:
+        monkeypatch.setattr(induced, "_FEW", 1)  # split the kernel's cycles all the way down
     rng, seen = np.random.default_rng(prime), np.zeros((3, 3), int)
     for _ in range(15):
         source, target, vertex_map = random_map(rng, inclusion)
@@ -131,3 +135,50 @@ def test_empty_complexes_and_simplices_that_never_enter():
 def test_a_bad_map_is_named_in_any_dimension(target, vertex_map, error, message):
     with pytest.raises(error, match=message):
         mv.map_persistence(flat([(0, 1, 2)]), target, vertex_map, max_dim=0)
+
+
+@pytest.mark.parametrize("prime", [2, 3])
+def test_splitting_many_cycles_changes_no_bar(prime, monkeypatch):
+    points = np.random.default_rng(prime).random((400, 3))
+    target = gudhi.AlphaComplex(points=points).create_simplex_tree()
+    source = [(simplex, 3 * value) for simplex, value in target.get_simplices()]
+    source = [(simplex, value) for simplex, value in source if all(v % 9 for v in simplex)]
+    kernels = []
+    for few in (4, INF):
+        monkeypatch.setattr(induced, "_FEW", few)
+        kernels.append(as_lists(mv.map_persistence(source, target, None, 2, prime).kernel))
+    assert kernels[0] == kernels[1]
+    assert min(map(len, kernels[0])) > 20
+
+
+def path_into_graph(n, rng):
+    """A path in random order joins points that the target has long joined from its young end."""
+    points = {(v,): 0 for v in range(n)}
+    order = rng.permutation(n).tolist()
+    steps = {(min(pair), max(pair)): n + i for i, pair in enumerate(pairwise(order))}
+    return points | steps, points | steps | {(v, v + 1): n - 1 - v for v in range(n - 1)}
+
+
+def test_components_take_linear_room():
+    n = 10_000
+    source, target = path_into_graph(n, np.random.default_rng(0))
+    with Watch(limit=20e6).working():
+        found = mv.map_persistence(source, target, max_dim=0)
+    assert found.kernel[0][:, 0].tolist() == list(range(1, n))
+    assert sorted(found.kernel[0][:, 1]) == list(range(n, 2 * n - 1))
+    assert found.image[0][:, 1].tolist() == [*range(1, n), INF]
+
+
+def test_long_cycles_take_linear_room():
+    n = 5000
+    rails = flat([(v, v + 2) for v in range(2 * n - 2)])
+    ladder = rails | {(2 * v, 2 * v + 1): v for v in range(n)}
+    with Watch(limit=20e6).working():
+        found = mv.map_persistence(ladder, ladder, field=3)
+    assert found.image[1].tolist() == [[v, INF] for v in range(1, n)]
+
+
+def test_fill_in_is_refused_when_it_cannot_fit():
+    source, target = path_into_graph(10_000, np.random.default_rng(0))
+    with Watch(limit=20e6).working(), pytest.raises(MemoryError, match="needs about"):
+        mv.map_persistence(source, target, max_dim=1)

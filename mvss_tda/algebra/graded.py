@@ -14,6 +14,7 @@ from mvss_tda.algebra.matrices import difference, product
 from mvss_tda.algebra.order import filtration_order
 from mvss_tda.algebra.reduction import reduce
 from mvss_tda.algebra.solve import Solver
+from mvss_tda.runtime.watch import require
 
 
 class Graded(NamedTuple):
@@ -27,7 +28,7 @@ class Graded(NamedTuple):
         return Graded(degrees, Columns.join([self.vectors, others.vectors]))
 
     def where(self, wanted: np.ndarray) -> "Graded":
-        return Graded(self.degrees[wanted], self.vectors.take(np.flatnonzero(wanted)))
+        return Graded(self.degrees[wanted], _taken(self.vectors, np.flatnonzero(wanted)))
 
     def renumber(self, new_row: np.ndarray) -> "Graded":
         return Graded(self.degrees, self.vectors.renumber(new_row))
@@ -42,7 +43,9 @@ class Span:
     def __init__(self, elements: Graded, height: int, prime: int) -> None:
         self.elements, self.height, self.prime = elements, height, prime
         self.order = filtration_order(elements.degrees)
-        self.pivots, reduced = reduce(elements.vectors.take(self.order), height, prime, keep=True)
+        self.pivots, reduced = reduce(
+            _taken(elements.vectors, self.order), height, prime, keep=True
+        )
         assert reduced is not None
         self.reduced = reduced
         self.independent = np.zeros(len(self.order), bool)
@@ -61,3 +64,9 @@ class Span:
     def _solver(self) -> Solver:
         matrix = self.elements.vectors.take(self.order)
         return Solver(matrix, self.reduced, self.pivots, self.height, self.prime)
+
+
+def _taken(vectors: Columns, columns: np.ndarray) -> Columns:
+    """`Columns.take`, for matrices that may have filled in."""
+    require(32 * int(vectors.sizes[columns].sum()), "a copy of a sparse matrix")
+    return vectors.take(columns)

@@ -1,5 +1,6 @@
 """Arithmetic on whole matrices over Z/p, and their exchange with NumPy and SciPy."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,16 @@ def difference(left: Columns, right: Columns, prime: int) -> Columns:
     both = Columns.join([left, right.scale(-1, prime)])
     columns = np.append(left.columns, right.columns)
     return _summed(Columns.from_entries(columns, both.rows, both.coefficients, left.width), prime)
+
+
+def stacked(blocks: Sequence[Columns], first_rows: Sequence[int]) -> Columns:
+    """Matrices of one width, each moved down to start at its own row."""
+    parts = [
+        (block.columns, block.rows + first, block.coefficients)
+        for block, first in zip(blocks, first_rows, strict=True)
+    ]
+    columns, rows, coefficients = map(np.concatenate, zip(*parts, strict=True))
+    return Columns.from_entries(columns, rows, coefficients, blocks[0].width)
 
 
 def to_scipy(matrix: Columns, height: int) -> sparse.csc_array:
