@@ -3,6 +3,7 @@
 from functools import cached_property
 from itertools import repeat
 
+import gudhi
 import numpy as np
 
 from mvss_gudhi._pairing import Bars, Pairing, outlasts
@@ -31,14 +32,26 @@ def by_death(diagram: np.ndarray) -> np.ndarray:
 
 
 class Homology:
-    """The first `n_dims` dimensions of a snapshot: later changes to the tree do not reach it."""
+    """That of a snapshot: later changes to the tree do not reach it.
+
+    As in GUDHI, the complex's own dimension is left out unless `dim_max` is set. That dimension
+    can be hard to find, so `bars` may run past it, with no bar there.
+    """
 
     def __init__(
-        self, complex: Explicit | Skeleton, n_dims: int, min_persistence: float, options: Options
+        self, tree: gudhi.SimplexTree, dim_max: bool, min_persistence: float, options: Options
     ) -> None:
-        self._complex, self._n_dims = complex, max(n_dims, 0)
+        skeleton: Skeleton | None = getattr(tree, "_skeleton", None)
+        self._complex, self._dim_max = skeleton or as_explicit(tree), dim_max
+        # A listed tree is taken at its word, as `set_dimension` may have changed it.
+        self._dimension = None if skeleton else tree.dimension()
         self._min_persistence, self._options = min_persistence, options
         self.bars = self._find_bars()
+
+    @property
+    def _n_dims(self) -> int:
+        dimension = self._complex.dimension if self._dimension is None else self._dimension
+        return max(dimension + self._dim_max, 0)
 
     @cached_property
     def pairing(self) -> Pairing:
@@ -50,17 +63,25 @@ class Homology:
 
     def _find_bars(self) -> list[Bars]:
         complex = self._complex
-        if not self._n_dims:
-            return []
         # A diagram shows no bar of zero length, and nothing that happens at inf.
         if self._min_persistence < 0 or (isinstance(complex, Explicit) and _reaches_inf(complex)):
             return self.pairing.bars
-        # Below its top a skeleton has the homology of the whole flag complex.
-        if isinstance(complex, Skeleton) and self._n_dims <= complex.top:
-            diagrams = diagrams_of(complex.distances, self._n_dims - 1, self._options)
-        else:
+        if isinstance(complex, Skeleton) and not (self._dim_max and complex.reaches(complex.top)):
+            diagrams = self._diagrams_below_top(complex)
+        elif self._n_dims:
             diagrams = diagrams_of(self._listed(), self._n_dims - 1, self._options)
+        else:
+            diagrams = []
         return [self._as_bars(diagram) for diagram in diagrams]
+
+    def _diagrams_below_top(self, skeleton: Skeleton) -> list[np.ndarray]:
+        """There a skeleton has the homology of the whole flag complex."""
+        diagrams = diagrams_of(skeleton.distances, max(skeleton.top - 1, 0), self._options)
+        last = max(dim for dim, diagram in enumerate(diagrams) if len(diagram))
+        # A death proves that there is a simplex one dimension up.
+        if self._dim_max or (diagrams[last][:, 1] < np.inf).any() or skeleton.reaches(last + 1):
+            return diagrams
+        return diagrams[:last]
 
     def _as_bars(self, diagram: np.ndarray) -> Bars:
         kept = outlasts(diagram, self._min_persistence) | np.isposinf(diagram[:, 1])
@@ -84,7 +105,7 @@ class Homology:
 
     def betti_numbers(self, born_by: float = np.inf, alive_after: float = np.inf) -> list[int]:
         numbers = []
-        for ends, n_paired in self.bars:
+        for ends, n_paired in self.bars[: self._n_dims]:
             alive = ends[:, 1] > alive_after
             alive[n_paired:] = True
             numbers.append(int((alive & (ends[:, 0] <= born_by)).sum()))

@@ -69,7 +69,11 @@ class LazyTree(gudhi.SimplexTree):
     __hash__ = gudhi.SimplexTree.__hash__
 
     def dimension(self) -> int:
-        """The highest dimension of a simplex."""
+        """The highest dimension of a simplex.
+
+        Raises:
+            RuntimeError: The simplices are not listed, and the search for it reached its limit.
+        """
         return skeleton.dimension if (skeleton := self._skeleton) else super().dimension()
 
     def num_vertices(self) -> int:

@@ -2,12 +2,13 @@
 
 import math
 from collections import Counter
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import gudhi
 import numpy as np
 
+from mvss_gudhi._cliques import greedy_clique, largest_clique
 from mvss_tda.complexes import Cloud, Graph
 from mvss_tda.complexes.distances import as_distances
 from mvss_tda.complexes.expansion import plain_graph
@@ -35,15 +36,22 @@ class Skeleton:
 
     @cached_property
     def dimension(self) -> int:
+        return self._dimension_between(0, self.top)
+
+    def reaches(self, dim: int) -> bool:
+        """Whether it has a simplex of this dimension, which is easier to tell than `dimension`."""
+        return dim <= 0 or (dim <= self.top and self._dimension_between(dim - 1, dim) == dim)
+
+    def _dimension_between(self, low: int, high: int) -> int:
         if self.threshold == np.inf:
-            return self.top
+            return high
         if isinstance(self.distances, Cloud) and self.n_vertices > _NEIGHBOURHOOD:
             points = self.distances.points
             nearest = np.abs(points - points[0]).sum(axis=1).argpartition(_NEIGHBOURHOOD)
             nearby, _ = self.distances.restrict(nearest[:_NEIGHBOURHOOD]).graph()
-            if _largest_clique(nearby, self.top + 1) > self.top:
-                return self.top
-        return _largest_clique(plain_graph(self._flag_complex()), self.top + 1) - 1
+            if greedy_clique(nearby, high + 1) > high:
+                return high
+        return largest_clique(plain_graph(self._flag_complex()), low + 1, high + 1) - 1
 
     def listed(self) -> gudhi.SimplexTree:
         """A plain GUDHI tree with every simplex."""
@@ -86,27 +94,3 @@ def _estimate_simplices(complex: Cloud | Graph, top: int) -> float:
             )
         size += size // 4
     return 0
-
-
-def _largest_clique(graph: Graph, enough: int) -> int:
-    """The number of its vertices, by branch and bound. The search stops on reaching `enough`."""
-    largest = 1
-
-    @cache
-    def later(vertex: int) -> frozenset[int]:
-        return frozenset(graph.later[graph.start[vertex] : graph.start[vertex + 1]].tolist())
-
-    def grow(size: int, candidates: frozenset[int]) -> None:
-        nonlocal largest
-        largest = max(largest, size)
-        for tried, vertex in enumerate(sorted(candidates)):
-            if largest >= min(enough, size + len(candidates) - tried):
-                return
-            grow(size + 1, candidates & later(vertex))
-
-    degrees = np.diff(graph.start)
-    for vertex in np.argsort(-degrees):
-        if largest >= min(enough, 1 + degrees[vertex]):
-            break
-        grow(1, later(int(vertex)))
-    return largest

@@ -14,7 +14,6 @@ from mvss_gudhi._homology import Diagram, Homology
 from mvss_gudhi._inputs import as_integer, as_number, check_vertices, engine_options
 from mvss_gudhi._lazy import LazyTree
 from mvss_tda.api import CoverChoice
-from mvss_tda.complexes.filtered import as_explicit
 
 __all__ = ["SimplexTree", "persistence"]
 
@@ -189,8 +188,7 @@ def _compute(
 ) -> Homology:
     options = engine_options(field, cover, n_jobs)
     min_persistence = as_number(min_persistence, "min_persistence")
-    complex = getattr(tree, "_skeleton", None) or as_explicit(tree)
-    return Homology(complex, tree.dimension() + bool(dim_max), min_persistence, options)
+    return Homology(tree, bool(dim_max), min_persistence, options)
 
 
 def _restored(cls: type[SimplexTree], state: Any, attributes: dict[str, Any]) -> SimplexTree:
