@@ -1,8 +1,8 @@
 """Checks what `rips` is given, and picks the form that holds it best."""
 
 import math
+import os
 import sys
-import warnings
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -15,6 +15,7 @@ from mvss_tda.complexes.graph import Graph
 from mvss_tda.complexes.matrix import Matrix, from_condensed, from_square
 from mvss_tda.complexes.metrics import NATIVE, SQEUCLIDEAN
 from mvss_tda.complexes.sparse import from_entries
+from mvss_tda.complexes.stored import stored_entries
 from mvss_tda.runtime.jit import frozen
 from mvss_tda.runtime.watch import require
 
@@ -61,6 +62,11 @@ def _is_sparse(given: Any) -> bool:
 
 
 def as_real(given: Any, what: str) -> np.ndarray:
+    if isinstance(given, str | bytes | os.PathLike):
+        raise TypeError(
+            f"{what} must hold real numbers, not be a text or a path. For a file, pass "
+            "mv.read(path), where mv is mvss_tda"
+        )
     if hasattr(given, "mask") and isinstance(given, np.ma.MaskedArray) and given.mask.any():
         raise ValueError(f"{what} has a masked entry at {np.argwhere(given.mask)[0].tolist()}")
     try:
@@ -75,10 +81,20 @@ def as_real(given: Any, what: str) -> np.ndarray:
         try:
             return array.astype(np.float64)
         except (TypeError, ValueError) as error:
-            raise TypeError(f"{what} must be an array of real numbers: {error}") from None
+            place = _column_at_fault(given, array)
+            raise TypeError(f"{what} must be an array of real numbers{place}: {error}") from None
     if array.dtype.kind not in "biuf":
         raise TypeError(f"{what} must hold real numbers, not {array.dtype}")
     return array
+
+
+def _column_at_fault(table: Any, array: np.ndarray) -> str:
+    for k, name in enumerate(table.columns if hasattr(table, "dtypes") and array.ndim == 2 else ()):
+        try:
+            array[:, k].astype(np.float64)
+        except (TypeError, ValueError):
+            return f", but its column {name!r} is not"
+    return ""
 
 
 def _from_matrix(given: Any, threshold: float) -> Matrix | Graph:
@@ -89,16 +105,13 @@ def _from_matrix(given: Any, threshold: float) -> Matrix | Graph:
         raise ValueError(f"a distance matrix is square or condensed, not of shape {matrix.shape}")
     if not _is_sparse(matrix):
         return from_square(matrix, threshold)
-    entries = matrix.tocoo(copy=False)
+    entries = stored_entries(matrix)
     values = as_real(entries.data, "the distance matrix")
     return from_entries(matrix.shape[0], entries.row, entries.col, values, threshold)
 
 
 def _from_points(points: np.ndarray, metric: Metric, threshold: float) -> Distances:
-    n, dims = points.shape
-    if n == dims > 2 and not points.diagonal().any() and np.allclose(points, points.T):
-        hint = 'the point cloud looks like a distance matrix; if it is, pass metric="precomputed"'
-        warnings.warn(hint, stacklevel=4)
+    n = len(points)
     if not (isinstance(metric, str) and metric.lower() in NATIVE):
         if threshold == np.inf:
             return measure_all(points, metric)

@@ -18,7 +18,7 @@ _BYTES_PER_EDGE = 64
 
 
 def measure_all(points: np.ndarray, metric: Metric) -> Matrix:
-    n = len(points)
+    n, metric = len(points), _disguised(metric)
     require(8 * n * n, f"the distance matrix of {n:,} points")
     square = np.zeros((n, n))
     for first, block in _blocks(points, metric, _fitted_parameters(points, metric)):
@@ -27,7 +27,8 @@ def measure_all(points: np.ndarray, metric: Metric) -> Matrix:
 
 
 def measure_within(points: np.ndarray, metric: Metric, threshold: float) -> Graph:
-    n, fitted = len(points), _fitted_parameters(points, metric)
+    n, metric = len(points), _disguised(metric)
+    fitted = _fitted_parameters(points, metric)
     if n > 16 * _SAMPLE:  # refuse now what would only run out of memory after a long wait
         sample = points[np.random.default_rng(0).choice(n, _SAMPLE, replace=False)]
         found = sum(
@@ -59,6 +60,15 @@ def _blocks(
     for first in range(0, len(points) - 1, step):
         checkpoint()
         yield first, cdist(points[first : first + step], points[first + 1 :], metric, **fitted)
+
+
+def _disguised(metric: Metric) -> Metric:
+    """SciPy casts the points, and adds arguments, for any function named like one of its own."""
+    from scipy.spatial import distance
+
+    if isinstance(metric, str) or any(metric is own for own in vars(distance).values()):
+        return metric
+    return lambda u, v: metric(u, v)
 
 
 def _fitted_parameters(points: np.ndarray, metric: Metric) -> dict[str, np.ndarray]:

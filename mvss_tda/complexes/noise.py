@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from mvss_tda.complexes.lookalikes import FROM_CORRELATIONS
+
 _PRINTED_DIGITS = range(5, 9)
 
 
@@ -54,7 +56,14 @@ class Noise:
         if birth > value and not self._close(birth, value):
             raise ValueError(
                 f"vertex {vertex} is born at {birth}, later than its edge "
-                f"({min(vertex, neighbour)}, {max(vertex, neighbour)}) at {value}. The diagonal "
-                "gives the births, so a negative distance needs a diagonal at least as low"
+                f"({min(vertex, neighbour)}, {max(vertex, neighbour)}) at {value}. "
+                + _advice(birth, value)
             )
         return min(birth, value)
+
+
+def _advice(birth: float, value: float) -> str:
+    rule = "The diagonal gives the births, so no distance may be lower than it"
+    if round(birth, 4) in (0, 1) and round(value, 4) >= -1:
+        return f"{rule}. If this is a correlation matrix C, pass {FROM_CORRELATIONS}"
+    return rule

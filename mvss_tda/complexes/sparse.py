@@ -100,7 +100,8 @@ def _distinct(
         for k in unequal[~noise.same(value[unequal], value[unequal + 1])][:1]:
             raise ValueError(
                 f"the sparse matrix is not symmetric or repeats an entry: ({earlier[k]}, "
-                f"{later[k]}) has two different values, {value[k]} and {value[k + 1]}"
+                f"{later[k]}) has two different values, {value[k]} and {value[k + 1]}. Repeats "
+                "are not added up; for that, call sum_duplicates() first"
             )
         new = np.flatnonzero(np.append(True, ~repeats))
         yield earlier[new], later[new], value[new]

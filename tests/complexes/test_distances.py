@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse
+from scipy.spatial import distance
 from scipy.spatial.distance import pdist, squareform
 from sklearn.metrics import pairwise_distances
 
@@ -187,7 +188,7 @@ def test_bad_matrices_are_named(matrix, cause):
         (RECTANGLE * 1e200, ValueError, "rescale"),
         (RECTANGLE * 1e-200, ValueError, "rescale"),
         (RECTANGLE * 1j, TypeError, "real numbers"),
-        (pd.DataFrame({"x": [1], "name": ["a"]}), TypeError, "real numbers"),
+        (pd.DataFrame({"x": [1], "name": ["a"]}), TypeError, "real numbers.*column 'name'"),
         (sparse.csr_array(SQUARE), TypeError, "precomputed"),
     ],
 )
@@ -204,9 +205,22 @@ def test_a_metric_that_fails_is_named(threshold):
         mv.rips(RECTANGLE, metric=lambda a, b: -1.0, threshold=threshold)
 
 
-def test_a_matrix_passed_as_a_cloud_is_noticed():
-    with pytest.warns(UserWarning, match="precomputed"):
-        mv.rips(SQUARE)
+@pytest.mark.parametrize("name", ["dice", "hamming", "minkowski", "m", "s", "mahalanobis", "yule"])
+@pytest.mark.parametrize("threshold", [np.inf, 5])
+def test_the_name_of_a_function_does_not_matter(name, threshold):
+    def metric(u, v):
+        return np.hypot(*(u - v))
+
+    metric.__name__ = name
+    assert_diagrams(mv.rips(RECTANGLE, metric=metric, threshold=threshold), RECTANGLE_BARS)
+
+
+@pytest.mark.parametrize("name", ["mahalanobis", "seuclidean", "minkowski", "hamming", "dice"])
+def test_scipys_own_functions_stand_for_their_names(name):
+    points = np.random.default_rng(0).integers(0, 4, (14, 9))
+    function = getattr(distance, name)
+    expected = of_matrix(pdist(points.astype(float), function)).diagrams
+    assert_diagrams(mv.rips(points, metric=function), expected)
 
 
 def test_sparse_matrix_read_in_several_chunks():
