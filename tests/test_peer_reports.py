@@ -1,14 +1,18 @@
 """Faults and wishes that users reported to other persistence libraries, on inputs of our own."""
 
-from itertools import combinations
+from itertools import combinations, product
 
+import gudhi.sklearn
 import numpy as np
 import pytest
+from gudhi.representations import Landscape
 from scipy import sparse
+from sklearn.compose import ColumnTransformer
 
 import mvss_tda as mv
 from mvss_gtda.homology import VietorisRipsPersistence
 from mvss_gudhi import RipsComplex
+from mvss_gudhi.sklearn import RipsPersistence
 from mvss_ripser import ripser
 from tests.adapters.ripser.checks import (
     PROJECTIVE_PLANE,
@@ -210,3 +214,97 @@ def test_first_use_with_the_installed_scikit_learn():
     """https://github.com/giotto-ai/giotto-tda/issues/726"""
     rows = VietorisRipsPersistence().fit([RECT]).transform([RECT])[0]
     assert rows.tolist() == [[0, 3, 0], [0, 3, 0], [0, 4, 0], [4, 5, 1]]
+
+
+@pytest.mark.parametrize("form", ["dia", "coo", "csr", "csc", "bsr", "lil", "dok"])
+@pytest.mark.parametrize("offsets", [[0, 1], [0, 1, -1]])
+@pytest.mark.parametrize("banded", [sparse.diags, sparse.diags_array])
+def test_a_signal_as_a_banded_matrix(form, offsets, banded):
+    """https://github.com/giotto-ai/giotto-tda/issues/635"""
+    signal = np.array([-2.0, 0, -1, 3, -3])
+    edges = np.maximum(signal[:-1], signal[1:])
+    graph = banded([signal, edges, edges][: len(offsets)], offsets=offsets)
+    if form != "dia":  # SciPy's own conversion would drop the zeros
+        ends = np.nonzero(sum(np.eye(5, k=offset) for offset in offsets))
+        graph = type(graph.tocoo())((graph.toarray()[ends], ends)).asformat(form)
+    bars = [[-3, INF], [-2, 3], [-1, 0]]
+    assert mv.rips(graph, metric="precomputed").diagrams[0].tolist() == bars
+    assert ripser(graph, distance_matrix=True)["dgms"][0].tolist() == bars[::-1]
+    model = VietorisRipsPersistence("precomputed", homology_dimensions=[0], reduced_homology=False)
+    assert model.fit_transform([graph])[0, :, :2].tolist() == bars[::-1]
+
+
+@pytest.mark.parametrize("threshold", [INF, 9])
+def test_a_metric_that_forbids_pairs(threshold):
+    """https://github.com/GUDHI/gudhi-devel/issues/913"""
+
+    def across_layers(u, v):
+        return INF if u[2] == v[2] and (u != v).any() else np.hypot(*(u - v)[:2])
+
+    def also_from_itself(u, v):
+        return INF if u[2] == v[2] else across_layers(u, v)
+
+    points = np.array([[0.0, 0, 0], [4, 0, 0], [0, 3, 1], [4, 3, 1]])
+    bars = [[[0, 3], [0, 3], [0, 5], [0, INF]], [[5, INF]]]
+    for metric in (across_layers, also_from_itself):
+        assert listed(mv.rips(points, threshold=threshold, metric=metric).diagrams) == bars
+        assert listed(ripser(points, thresh=threshold, metric=metric)["dgms"]) == bars
+        model = VietorisRipsPersistence(metric, max_edge_length=threshold, infinity_values=INF)
+        assert model.fit_transform([points])[0, :, :2].tolist() == bars[0][:3] + bars[1]
+
+
+def test_correlations_are_no_distances():
+    """https://github.com/scikit-tda/ripser.py/issues/88"""
+    correlations = np.corrcoef(np.random.default_rng(0).normal(size=(6, 20)))
+    for matrix, compute in product(
+        (correlations, correlations - np.eye(6)),
+        (
+            lambda C: mv.rips(C, metric="precomputed"),
+            lambda C: ripser(C, distance_matrix=True),
+            lambda C: VietorisRipsPersistence("precomputed").fit_transform([C]),
+            lambda C: RipsComplex(distance_matrix=C),
+            lambda C: RipsPersistence(input_type="full distance matrix").fit_transform([C]),
+        ),
+    ):
+        with pytest.raises(ValueError, match="correlation matrix C, pass 1 - C"):
+            compute(matrix)
+    distances = 1 - correlations
+    ours = ripser(distances, distance_matrix=True)["dgms"]
+    np.fill_diagonal(distances, 0)  # ripser.py would take its noise for births
+    theirs = pytest.importorskip("ripser").ripser(distances, distance_matrix=True)["dgms"]
+    assert listed(ours) == listed(theirs)
+
+
+def test_sparse_rips_of_repeated_points():
+    """https://github.com/GUDHI/gudhi-devel/issues/456"""
+    matrix = lengths(np.repeat(polygon(12), 3, axis=0))
+    tree = RipsComplex(distance_matrix=matrix, sparse=0.1).create_simplex_tree(2)
+    tree.compute_persistence()
+    components, loops = map(tree.persistence_intervals_in_dimension, (0, 1))
+    side = 2 * np.sin(np.pi / 12)
+    np.testing.assert_allclose(np.sort(components[:, 1]), [side] * 11 + [INF])
+    np.testing.assert_allclose(loops, [[side, np.sqrt(3)]])
+
+
+@pytest.mark.parametrize("cover", [1, 3])
+def test_the_corners_of_a_cube(cover):
+    """https://github.com/Ripser/ripser/issues/16"""
+    result = mv.rips(list(product([0, 2], repeat=3)), 4, cover=cover)
+    face, body = np.sqrt([8, 12])
+    assert result.report.patches == cover
+    assert listed(result.diagrams[1:]) == [[[2, face]] * 5, [], [[face, body]], []]
+
+
+@pytest.mark.parametrize("sizes", [(12, 20, 9), (12, 12, 12), (1, 1), (12, 1), (12,), (1,)])
+def test_diagrams_in_a_data_frame(sizes):
+    """https://github.com/GUDHI/gudhi-devel/issues/1015"""
+    clouds = [(k + 1) * sphere(n, 1, noise=0.05) for k, n in enumerate(sizes)]
+    table = RipsPersistence([0, 1]).set_output(transform="pandas").fit_transform(clouds)
+    assert (list(table.columns), len(table)) == (["H0", "H1"], len(clouds))
+    theirs = gudhi.sklearn.RipsPersistence([0, 1]).fit_transform(clouds)
+    for ours, expected in zip(table.to_numpy(), theirs, strict=True):
+        for dim in (0, 1):
+            np.testing.assert_allclose(ours[dim], expected[dim], strict=True)
+    landscape = Landscape(resolution=10, sample_range=[0, 4])
+    features = ColumnTransformer([("loops", landscape, "H1")]).fit_transform(table)
+    np.testing.assert_allclose(features, landscape.fit_transform([row[1] for row in theirs]))

@@ -8,20 +8,25 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from mvss_gtda._padding import padded
-from mvss_ripser._clouds import as_cloud
+from mvss_ripser._clouds import as_cloud, cast_for
 from mvss_ripser._filtration import Filtration, check_number
 from mvss_ripser._matrices import as_square, read_dense, read_sparse
 from mvss_ripser._rounding import rounded, widened
 from mvss_tda.algebra.field import check_prime
 from mvss_tda.complexes.distances import Metric
-from mvss_tda.options import check_dimension
-from mvss_tda.runtime.samples import map_samples, naming_sample
+from mvss_tda.complexes.lookalikes import looks_like_distances
+from mvss_tda.options import check_dimension, check_options
+from mvss_tda.runtime.caller import map_warning_once, warn_caller
+from mvss_tda.runtime.samples import naming_sample
 from mvss_tda.runtime.workers import count_workers
 
 __all__ = ["VietorisRipsPersistence"]
+
+_NO_PARAMS: Mapping[str, Any] = {}
 
 
 class VietorisRipsPersistence(TransformerMixin, BaseEstimator):
@@ -47,7 +52,7 @@ class VietorisRipsPersistence(TransformerMixin, BaseEstimator):
     def __init__(
         self,
         metric: Metric = "euclidean",
-        metric_params: Mapping[str, Any] = {},
+        metric_params: Mapping[str, Any] = _NO_PARAMS,
         homology_dimensions: list[int] | tuple[int, ...] = (0, 1),
         collapse_edges: bool = False,
         coeff: int = 2,
@@ -57,7 +62,8 @@ class VietorisRipsPersistence(TransformerMixin, BaseEstimator):
         n_jobs: int | None = None,
     ) -> None:
         self.metric = metric
-        self.metric_params = metric_params
+        # `clone` needs a given dict kept as it is; only the default must not be shared.
+        self.metric_params = {} if metric_params is _NO_PARAMS else metric_params
         self.homology_dimensions = homology_dimensions
         self.collapse_edges = collapse_edges
         self.coeff = coeff
@@ -83,10 +89,16 @@ class VietorisRipsPersistence(TransformerMixin, BaseEstimator):
         check_is_fitted(self)
         dimensions = self._check_parameters()
         samples = self._checked_samples(X)
-        diagrams = map_samples(
-            partial(self._diagrams, dimensions[-1]), samples, count_workers(self.n_jobs)
+        end = rounded(np.array(self.infinity_values_, np.float64))
+        diagrams = map_warning_once(
+            partial(self._diagrams, dimensions[-1], end), samples, count_workers(self.n_jobs)
         )
         return padded(diagrams, dimensions)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
+        return tags
 
     def _check_parameters(self) -> list[int]:
         """Return the dimensions, ascending."""
@@ -119,20 +131,24 @@ class VietorisRipsPersistence(TransformerMixin, BaseEstimator):
                 samples.append(as_square(sample) if precomputed else as_cloud(sample, self.metric))
         return samples
 
-    def _diagrams(self, max_dim: int, sample: Any, workers: int) -> list[np.ndarray]:
+    def _diagrams(
+        self, max_dim: int, end: np.ndarray, sample: Any, workers: int
+    ) -> list[np.ndarray]:
         filtration = self._filtration(sample)
-        exact = filtration.exact_diagrams(max_dim, field=self.coeff, n_jobs=workers, progress=False)
-        diagrams, _ = filtration.listed(exact)
+        options = check_options(self.coeff, n_jobs=workers, progress=False)
+        diagrams, _ = filtration.listed(filtration.exact_diagrams(max_dim, options))
         if self.reduced_homology:
             diagrams[0] = diagrams[0][:-1]
-        end = rounded(np.array(self.infinity_values_, np.float64))
         return [_ended_at(end, bars) for bars in diagrams]
 
     def _filtration(self, sample: Any) -> Filtration:
         """giotto-tda compares a threshold in float32 only with sparse or float32 matrices."""
         threshold = float(self.max_edge_length)
         if self.metric != "precomputed":
-            filtration = Filtration.of_cloud(sample, self.metric, threshold, self.metric_params)
+            if looks_like_distances(sample):
+                warn_caller('it looks like a distance matrix; if it is, pass metric="precomputed"')
+            points = cast_for(self.metric, sample)
+            filtration = Filtration.of_cloud(points, self.metric, threshold, self.metric_params)
             return filtration.as_scikit_learn_rounds() if threshold == np.inf else filtration
         if sparse.issparse(sample):
             matrix = read_sparse(sample, fill_from_below=True)

@@ -2,14 +2,15 @@
 
 import math
 import operator
-import warnings
 from typing import Any
 
 import numpy as np
 
 from mvss_tda.algebra.field import check_prime
 from mvss_tda.complexes.distances import as_distances, as_points, as_real
+from mvss_tda.complexes.lookalikes import FROM_CORRELATIONS, looks_like_correlations
 from mvss_tda.options import Options, check_options
+from mvss_tda.runtime.caller import warn_caller
 
 NULL_VERTEX = -1  # a GUDHI tree that holds it crashes, at the latest when it is freed
 
@@ -49,10 +50,9 @@ def from_lower_triangle(given: Any) -> np.ndarray:
     """A new symmetric matrix from the entries below the diagonal. The rows may end there."""
     square = _as_square(given, ragged=True)
     if _fills_only_upper(square):
-        warnings.warn(
+        warn_caller(
             "the distance matrix is only filled above its diagonal, and only the entries below "
-            "it are read; pass its transpose",
-            stacklevel=3,
+            "it are read; pass its transpose"
         )
     return _mirror_lower(square)
 
@@ -66,9 +66,10 @@ def from_filled_triangle(given: Any) -> np.ndarray:
 def refuse_distance(row: int, column: int, value: float) -> ValueError:
     if math.isnan(value):
         return ValueError(f"the distance matrix has NaN at [{row}, {column}]; use inf for no edge")
+    advice = f". If it is a correlation matrix C, pass {FROM_CORRELATIONS}" if value >= -1 else ""
     return ValueError(
         f"the distance matrix has the negative entry {value} at [{row}, {column}], so an edge "
-        "would come before its vertices, which are born at 0"
+        f"would come before its vertices, which are born at 0{advice}"
     )
 
 
@@ -109,6 +110,11 @@ def _fills_only_upper(square: np.ndarray) -> bool:
 
 def _mirror_lower(square: np.ndarray) -> np.ndarray:
     matrix = np.where(np.tri(len(square), k=-1, dtype=bool), square, square.T)
+    if looks_like_correlations(matrix) and matrix.min() >= 0:  # the others are refused below
+        warn_caller(
+            "the distance matrix looks like a correlation matrix C; if it is, pass "
+            + FROM_CORRELATIONS
+        )
     np.fill_diagonal(matrix, 0)
     if not matrix.min(initial=0) >= 0:
         column, row = np.argwhere(~(matrix >= 0))[0]

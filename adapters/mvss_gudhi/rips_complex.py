@@ -10,6 +10,8 @@ from mvss_gudhi._inputs import as_integer, as_number, from_lower_triangle
 from mvss_gudhi._skeleton import Skeleton
 from mvss_gudhi.simplex_tree import SimplexTree
 from mvss_tda.complexes.distances import as_points
+from mvss_tda.complexes.lookalikes import looks_like_distances
+from mvss_tda.runtime.caller import warn_caller
 
 __all__ = ["RipsComplex"]
 
@@ -37,6 +39,8 @@ class RipsComplex:
         matrix = from_lower_triangle(distance_matrix)
         self._metric = "precomputed" if len(matrix) else "euclidean"
         self._data = matrix if len(matrix) else as_points(points).copy()
+        if not len(matrix) and looks_like_distances(self._data):
+            warn_caller("the points look like a distance matrix; if so, pass it as distance_matrix")
         if sparse is not None and not (sparse := as_number(sparse, "sparse")) > 0:
             raise ValueError(f"sparse must be None or a positive epsilon, not {sparse}")
         self._builder = None

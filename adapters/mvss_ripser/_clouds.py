@@ -10,6 +10,8 @@ from scipy import sparse
 
 from mvss_ripser._matrices import mirrored
 from mvss_tda.complexes.distances import Metric, as_points, as_real
+from mvss_tda.complexes.metrics import NATIVE
+from mvss_tda.runtime.caller import warn_caller
 from mvss_tda.runtime.watch import SHRINK, require, require_of_machine
 
 EUCLIDEAN = ("euclidean", "l2")
@@ -38,6 +40,19 @@ def as_cloud(given: Any, metric: Metric) -> Any:
     return points
 
 
+def cast_for(metric: Metric, points: Any) -> Any:
+    """Cast for a boolean metric once. scikit-learn would warn again for each block or row."""
+    if callable(metric) or metric in NATIVE or sparse.issparse(points) or points.dtype == bool:
+        return points
+    from sklearn.exceptions import DataConversionWarning
+    from sklearn.metrics.pairwise import PAIRWISE_BOOLEAN_FUNCTIONS
+
+    if metric not in PAIRWISE_BOOLEAN_FUNCTIONS:
+        return points
+    warn_caller(f"the points were converted to boolean for metric {metric}", DataConversionWarning)
+    return points.astype(bool)
+
+
 def all_distances(points: Any, metric: Metric, **parameters: Any) -> np.ndarray:
     from sklearn.metrics import pairwise_distances
 
@@ -51,13 +66,16 @@ def distances_within(points: Any, metric: Metric, threshold: float, **parameters
     from sklearn.metrics import pairwise_distances_chunked
 
     if threshold == np.inf:
-        return mirrored(all_distances(points, metric, **parameters))
+        matrix = all_distances(points, metric, **parameters)
+        _allow_vertices(matrix)
+        return mirrored(matrix)
     blocks = pairwise_distances_chunked(
         near_origin(points, metric), metric=metric, working_memory=_BLOCK_MIB, **parameters
     )
     n, first, count, found = points.shape[0], 0, 0, []
     for block in blocks:
         right = block[:, first:]
+        _allow_vertices(right)
         wanted = np.triu(~(right > np.float64(threshold)), 1)  # NaN stays, to be named
         # Only a function can give births. A named metric's diagonal is rounding noise.
         np.fill_diagonal(wanted, callable(metric))
@@ -67,6 +85,12 @@ def distances_within(points: Any, metric: Metric, threshold: float, **parameters
         require(96 * (count := count + len(rows)), "listing the edges")
     values, rows, columns = map(np.concatenate, zip(*found, strict=True))
     return sparse.coo_array((values, (rows, columns)), shape=(n, n))
+
+
+def _allow_vertices(distances: np.ndarray) -> None:
+    """A function that forbids pairs by inf may say so of a point and itself. That is no birth."""
+    own = np.flatnonzero(distances.diagonal() == np.inf)
+    distances[own, own] = 0
 
 
 def near_origin(points: Any, metric: Metric) -> Any:

@@ -10,10 +10,12 @@ from scipy import sparse
 from mvss_ripser._clouds import EUCLIDEAN, distances_within
 from mvss_ripser._matrices import mirrored
 from mvss_ripser._rounding import listed_rows, rounded, widened, widened_square
-from mvss_tda.api import rips
 from mvss_tda.complexes import Cloud
 from mvss_tda.complexes.distances import Distances, Metric, as_distances
 from mvss_tda.complexes.metrics import NATIVE
+from mvss_tda.engine import start_run
+from mvss_tda.options import Options
+from mvss_tda.radii import rips_persistence
 
 
 class Filtration(NamedTuple):
@@ -53,18 +55,18 @@ class Filtration(NamedTuple):
     def distances(self) -> Distances:
         return as_distances(self.data, self.metric, self.threshold)
 
-    def exact_diagrams(self, max_dim: int, **options: Any) -> list[np.ndarray]:
+    def exact_diagrams(self, max_dim: int, options: Options) -> list[np.ndarray]:
         """The engine's diagrams, and as in ripser an endless bar for each vertex born too late."""
-        diagrams = rips(
-            self.data, max_dim, threshold=self.threshold, metric=self.metric, **options
-        ).diagrams
+        with start_run(options) as run:  # not `rips`, whose warnings speak of its own arguments
+            diagrams = rips_persistence(run, self.distances(), max_dim).diagrams
         late = self._late_births()
         diagrams[0] = np.concatenate([diagrams[0], np.c_[late, np.full(len(late), np.inf)]])
         return diagrams
 
     def listed(self, exact: list[np.ndarray]) -> tuple[list[np.ndarray], list[np.ndarray]]:
         """Return the diagrams as ripser lists them, and the exact row behind each of theirs."""
-        diagrams = [rounded(bars, self.squared) for bars in exact]
+        ends = np.cumsum([len(bars) for bars in exact[:-1]], dtype=int)
+        diagrams = np.split(rounded(np.concatenate(exact), self.squared), ends)  # warns only once
         rows = [listed_rows(bars, dim) for dim, bars in enumerate(diagrams)]
         return [bars[kept] for bars, kept in zip(diagrams, rows, strict=True)], rows
 

@@ -1,6 +1,5 @@
 """Reads distance matrices by ripser's rule: the upper triangle counts."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -8,8 +7,8 @@ from scipy import sparse
 
 from mvss_tda.complexes.distances import as_real
 from mvss_tda.complexes.noise import Noise
-
-_CALLER = 5  # the stack level of the user's line, seen from a warning here
+from mvss_tda.complexes.stored import stored_entries
+from mvss_tda.runtime.caller import warn_caller
 
 
 def as_square(given: Any) -> Any:
@@ -46,7 +45,7 @@ def read_dense(matrix: np.ndarray) -> np.ndarray:
 
 def read_sparse(matrix: Any, fill_from_below: bool = False) -> Any:
     """The upper triangle as coo. With `fill_from_below`, lower entries fill its gaps."""
-    entries, n = matrix.tocoo(), matrix.shape[0]
+    entries, n = stored_entries(matrix), matrix.shape[0]
     rows, columns, values = entries.row, entries.col, entries.data
     kept = rows <= columns
     if kept.all():
@@ -83,9 +82,8 @@ def _is_blank(triangle: np.ndarray) -> bool:
 
 
 def _warn_of_ignored(rows: np.ndarray, columns: np.ndarray) -> None:
-    warnings.warn(
+    warn_caller(
         f"entries below the diagonal are ignored, and {len(rows):,} of them have no equal above "
         f"it, such as [{rows[0]}, {columns[0]}]. Make the matrix symmetric, or transpose it if "
-        "only its lower triangle is filled",
-        stacklevel=_CALLER,
+        "only its lower triangle is filled"
     )

@@ -5,9 +5,10 @@ afterwards gives the same diagram, once the threshold takes in all that would ro
 """
 
 import math
-import warnings
 
 import numpy as np
+
+from mvss_tda.runtime.caller import warn_caller
 
 _UP, _DOWN = np.float32(np.inf), np.float32(-np.inf)
 
@@ -34,10 +35,9 @@ def rounded(bars: np.ndarray, squared: bool = False) -> np.ndarray:
     with np.errstate(over="ignore"):
         single = bars.astype(np.float32)
     if np.isinf(single).sum() > np.isinf(bars).sum():
-        warnings.warn(
+        warn_caller(
             "some bars end beyond the range of float32, so those ends became inf. Rescale the "
-            "input, or use mvss_tda.rips, which keeps float64",
-            stacklevel=2,
+            "input, or use mvss_tda.rips, which keeps float64"
         )
     return (np.sqrt(single) if squared else single).astype(np.float64)
 

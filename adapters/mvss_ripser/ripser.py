@@ -2,14 +2,13 @@
 
 import copy
 import math
-import warnings
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from mvss_ripser._clouds import all_distances, as_cloud
+from mvss_ripser._clouds import all_distances, as_cloud, cast_for
 from mvss_ripser._edges import count_edges
 from mvss_ripser._filtration import Filtration, check_number
 from mvss_ripser._images import lower_star_img
@@ -22,6 +21,7 @@ from mvss_tda.api import CoverChoice
 from mvss_tda.complexes.distances import Metric
 from mvss_tda.engine import start_run
 from mvss_tda.options import check_dimension, check_options
+from mvss_tda.runtime.caller import warn_caller
 from mvss_tda.spectral.cocycles import Cocycle, find_cocycles
 
 __all__ = ["Rips", "lower_star_img", "ripser"]
@@ -71,7 +71,7 @@ def ripser(
     else:
         filtration, about = _from_cloud(X, metric, threshold, n_perm)
 
-    exact = filtration.exact_diagrams(maxdim, field=coeff, cover=cover, n_jobs=n_jobs)
+    exact = filtration.exact_diagrams(maxdim, options)
     dgms, rows = filtration.listed(exact)
     cocycles: list[list[np.ndarray]] = [[] for _ in dgms]
     if do_cocycles:
@@ -103,12 +103,13 @@ def _from_cloud(
     X: Any, metric: Metric, threshold: float, n_perm: Any
 ) -> tuple[Filtration, dict[str, Any]]:
     points = copy.deepcopy(as_cloud(X, metric))  # X may change before dperm2all is read
+    points = cast_for(metric, points)
     n, coordinates = points.shape
     size = check_sample_size(n_perm, n)
     if n == coordinates:
-        warnings.warn("X is square; if it holds distances, pass distance_matrix=True", stacklevel=3)
+        warn_caller("X is square; if it holds distances, pass distance_matrix=True")
     elif n < coordinates:
-        warnings.warn("X has more columns than rows, yet each row is a point", stacklevel=3)
+        warn_caller("X has more columns than rows, yet each row is a point")
     if size == n:
         about = _about(Later(partial(all_distances, points, metric)), np.arange(n))
     else:

@@ -10,7 +10,10 @@ from mvss_gudhi._inputs import from_filled_triangle, from_lower_triangle, refuse
 from mvss_tda.complexes import Cloud, Graph
 from mvss_tda.complexes.distances import Distances, as_distances, as_points, as_real
 from mvss_tda.complexes.expansion import plain_graph
+from mvss_tda.complexes.lookalikes import looks_like_distances
 from mvss_tda.complexes.sparse import from_entries
+from mvss_tda.complexes.stored import stored_entries
+from mvss_tda.runtime.caller import warn_caller
 from mvss_tda.runtime.watch import require
 
 _SUMMED_IN_ORDER = 7  # terms; NumPy adds longer rows in another order than the engine does
@@ -24,9 +27,14 @@ def is_single_precision(sample: Any) -> bool:
 
 
 def _from_cloud(sample: Any, threshold: float) -> Distances:
+    points = as_points(sample)
+    if looks_like_distances(points):
+        warn_caller(
+            'it looks like a distance matrix; if so, pass input_type="full distance matrix"'
+        )
     if threshold < 0:
-        return Graph.edgeless(len(as_points(sample)))
-    cloud = as_distances(sample, "euclidean", threshold)
+        return Graph.edgeless(len(points))
+    cloud = as_distances(points, "euclidean", threshold)
     if not isinstance(cloud, Cloud) or threshold == np.inf:
         return cloud
     # With a threshold GUDHI measures by `numpy.linalg.norm`, in the sample's own precision.
@@ -63,7 +71,7 @@ def _from_sparse(sample: Any, _threshold: float) -> Distances:
         raise TypeError(f"expected a SciPy sparse matrix, not {type(sample).__name__}")
     if sample.ndim != 2 or sample.shape[0] != sample.shape[1]:
         raise ValueError(f"a distance matrix is square, not of shape {sample.shape}")
-    entries = sample.tocoo()
+    entries = stored_entries(sample)
     edges = entries.row != entries.col
     rows, columns = entries.row[edges], entries.col[edges]
     values = as_real(entries.data[edges], "the distance matrix")

@@ -7,12 +7,13 @@ from typing import Any, Self
 import numpy as np
 from sklearn import get_config
 from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from mvss_gudhi._inputs import as_number, engine_options
 from mvss_tda.api import CoverChoice
 from mvss_tda.options import Options
-from mvss_tda.runtime.samples import map_samples
+from mvss_tda.runtime.caller import map_warning_once
 
 
 class PersistenceTransformer(TransformerMixin, BaseEstimator, ABC):
@@ -41,7 +42,7 @@ class PersistenceTransformer(TransformerMixin, BaseEstimator, ABC):
         options, samples = self._checked_options(), _as_samples(X)
         if len(samples) > 1:
             options = options._replace(progress=False)
-        rows = map_samples(partial(self._transform_one, options), samples, options.workers)
+        rows = map_warning_once(partial(self._transform_one, options), samples, options.workers)
         return rows if self._dimensions.ndim or self._fills_table() else [row[0] for row in rows]
 
     def get_feature_names_out(self, input_features: Any = None) -> list[str]:
@@ -51,6 +52,11 @@ class PersistenceTransformer(TransformerMixin, BaseEstimator, ABC):
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "_dimensions")
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
+        return tags
 
     def _checked_options(self) -> Options:
         as_number(self.threshold, "threshold")

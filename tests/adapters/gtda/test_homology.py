@@ -193,13 +193,13 @@ def test_in_other_processes():
 def test_workers_are_shared_out(count, each, monkeypatch):
     from mvss_ripser import _filtration
 
-    given, rips = [], _filtration.rips
+    given, start_run = [], _filtration.start_run
 
-    def recording(*args, n_jobs, **kwargs):
-        given.append(n_jobs)
-        return rips(*args, n_jobs=n_jobs, **kwargs)
+    def recording(options):
+        given.append(options.workers)
+        return start_run(options)
 
-    monkeypatch.setattr(_filtration, "rips", recording)
+    monkeypatch.setattr(_filtration, "start_run", recording)
     VietorisRipsPersistence(n_jobs=4).fit_transform([RECT] * count)
     assert given == each
 
