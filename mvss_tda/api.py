@@ -7,9 +7,9 @@ from mvss_tda.complexes.distances import Metric, as_distances
 from mvss_tda.complexes.filtered import as_explicit
 from mvss_tda.covers.cover import Cover
 from mvss_tda.engine import start_run
-from mvss_tda.files import Dataset
 from mvss_tda.options import check_dimension, check_options
 from mvss_tda.radii import rips_persistence
+from mvss_tda.recognition import recognised
 from mvss_tda.result import Persistence
 
 CoverChoice = Literal["auto"] | int | Cover
@@ -55,7 +55,7 @@ def rips(
     max_dim = check_dimension(max_dim)
     with start_run(options) as run:
         with run.phase("input"):
-            distances = as_distances(*_unwrapped(X, metric), threshold)
+            distances = as_distances(*recognised(X, metric), threshold)
         result = rips_persistence(run, distances, max_dim)
     result.threshold = float(threshold)
     return result
@@ -94,16 +94,3 @@ def persistence(
         result = run.compute(explicit, dimension + options.pages)
         del result.diagrams[dimension + 1 :]
         return result
-
-
-def _unwrapped(X: Any, metric: Metric) -> tuple[Any, Metric]:
-    """What `read` returns knows whether it holds points or distances."""
-    if not isinstance(X, Dataset):
-        return X, metric
-    if X.metric != "precomputed":
-        return X.data, metric
-    if metric not in ("euclidean", "precomputed"):
-        raise ValueError(
-            f"the file holds distances ({X.format}), so metric={metric!r} cannot apply"
-        )
-    return X.data, "precomputed"
