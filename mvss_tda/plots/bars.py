@@ -4,89 +4,131 @@ GUDHI's and persim's own plots change matplotlib's global style, so these are dr
 """
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from numbers import Real
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mvss_tda.plots.canvas import FAINT, axes_for, draw_segments
+from mvss_tda.plots.canvas import FAINT, INK, axes_for, draw_segments
 from mvss_tda.result import Persistence
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from mvss_tda.plots.scale import Scale
+
 _MARKERS = "o^sDv"
-_CROWD = 5000  # from this many bars on, a PDF or SVG holds pixels rather than shapes
+_CROWD = 5000  # from this many bars on, a dimension is shaded, and a PDF or SVG holds it as pixels
+_CELLS = 120  # of the shading, along each side
+_LONGEST = 20  # bars of a crowd that a barcode still draws in full colour
+
+Bars = Persistence | Sequence[np.ndarray]
 
 
-class _Scale(NamedTuple):
-    """The range of the finite values. Infinite ones are drawn a margin beyond it."""
+def diagram(result: Bars, ax: "Axes | None" = None, *, threshold: float | None = None) -> "Axes":
+    """Draw each bar as the point (birth, death). Those that never die lie in a band marked ∞.
 
-    low: float
-    high: float
-
-    @classmethod
-    def of(cls, diagrams: list[np.ndarray]) -> "_Scale":
-        values = np.concatenate([np.empty((0, 2)), *diagrams])
-        finite = values[np.isfinite(values)]
-        low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 0.0)
-        return cls(low, high if high > low else low + max(abs(low), 1))
-
-    @property
-    def margin(self) -> float:
-        return (self.high - self.low) / 10
-
-    @property
-    def infinity(self) -> float:
-        return self.high + self.margin
-
-    def place(self, bars: np.ndarray) -> np.ndarray:
-        return bars.clip(self.low - self.margin, self.infinity)
-
-    def limits(self, diagrams: list[np.ndarray]) -> tuple[float, float]:
-        bottomless = any(np.isneginf(bars).any() for bars in diagrams)
-        return self.low - (0.5 + bottomless) * self.margin, self.infinity + self.margin / 2
-
-
-def diagram(result: Persistence | Sequence[np.ndarray], ax: "Axes | None" = None) -> "Axes":
-    """Draw each bar as the point (birth, death). Those that never die lie on a line marked ∞.
-
-    `result` is a `Persistence`, or a list with one (n, 2) array for each dimension.
+    Args:
+        result: A `Persistence`, or a list with one (n, 2) array for each dimension.
+        threshold: Where to draw a dashed line. By default it is the result's own; inf draws none.
     """
-    diagrams, ax = _as_diagrams(result), axes_for(ax)
-    scale = _Scale.of(diagrams)
-    limits = scale.limits(diagrams)
+    diagrams, scale, ax = _prepare(result, threshold, ax)
     for dim, bars in enumerate(diagrams):
         marker, style = _MARKERS[dim % len(_MARKERS)], _style(dim, bars)
         ax.plot(*scale.place(bars).T, marker, markersize=5, markeredgewidth=0, alpha=0.8, **style)
-    ax.plot(limits, limits, color=FAINT, linewidth=1, zorder=1)
-    ax.axhline(scale.infinity, color=FAINT, linewidth=1, linestyle="--", zorder=1)
-    ax.text(1.01, scale.infinity, "∞", va="center", transform=ax.get_yaxis_transform())
-    ax.set(xlim=limits, ylim=limits, xlabel="birth", ylabel="death", aspect="equal")
-    ax.locator_params(nbins=6)
+        if len(bars) >= _CROWD:
+            _shade_points(ax, scale, bars, dim)
+    for dim, bars in enumerate(diagrams):
+        endless = scale.place(bars[bars[:, 1] == np.inf])
+        if len(endless) < _CELLS:  # more outlines would run together
+            marker = _MARKERS[dim % len(_MARKERS)]
+            ax.plot(*endless.T, marker, color=f"C{dim}", markersize=8, mec=INK, zorder=3)
+    ax.plot(*[(scale.below(0.5), scale.above(0.5))] * 2, color=FAINT, linewidth=1, zorder=1)
+    scale.mark(ax, births="x", deaths="y")
+    ax.set(xlim=(scale.limits[0], scale.above(0.5)), ylim=(scale.below(0.5), scale.limits[1]))
+    ax.set(xlabel="birth", ylabel="death", aspect="equal")
     if diagrams:
         ax.legend(loc="lower right")
     return ax
 
 
-def barcode(result: Persistence | Sequence[np.ndarray], ax: "Axes | None" = None) -> "Axes":
-    """Draw each bar as a line, from the top down. Those that never die reach a line marked ∞.
+def barcode(result: Bars, ax: "Axes | None" = None, *, threshold: float | None = None) -> "Axes":
+    """Draw each bar as a line, from the top down. Those that never die point into a band marked ∞.
 
-    `result` is a `Persistence`, or a list with one (n, 2) array for each dimension.
+    The arguments are those of `diagram`.
     """
-    diagrams, ax = _as_diagrams(result), axes_for(ax)
-    scale, count, first = _Scale.of(diagrams), sum(map(len, diagrams)), 0
-    line = {"linewidth": np.clip(150 / max(count, 1), 0.8, 4), "solid_capstyle": "butt"}
-    for dim, bars in enumerate(diagrams):
-        rows = np.repeat(first + np.arange(len(bars)), 2).reshape(-1, 2)
-        draw_segments(ax, np.dstack([scale.place(bars), rows]), **line, **_style(dim, bars))
-        first += len(bars)
-    ax.axvline(scale.infinity, color=FAINT, linewidth=1, linestyle="--", zorder=1)
-    ax.text(scale.infinity, 1.01, "∞", ha="center", transform=ax.get_xaxis_transform())
-    ax.set(xlim=scale.limits(diagrams), xlabel="filtration value", yticks=[])
-    ax.set_ylim(1.02 * count, -1 - 0.12 * count)  # with room for the legend
+    diagrams, scale, ax = _prepare(result, threshold, ax)
+    firsts = np.cumsum([0, *map(len, diagrams)])
+    count = firsts[-1]
+    width = np.clip(150 / max(count, 1), 0.8, 4)
+    lines = [
+        _draw_bars(ax, scale.place(bars), first + np.arange(len(bars)), width, **_style(dim, bars))
+        for dim, (bars, first) in enumerate(zip(diagrams, firsts, strict=False))
+    ]
+    scale.mark(ax, births="x", deaths="x")
     if diagrams:
-        ax.legend(loc="upper left", ncols=len(diagrams), frameon=False)
+        compact: dict[str, Any] = {"handlelength": 1.2, "handletextpad": 0.4, "columnspacing": 1}
+        ax.legend(loc="upper left", ncols=len(diagrams) + 1, edgecolor="none", **compact)
+    for dim, bars in enumerate(diagrams):
+        ends, rows, colour = scale.place(bars), firsts[dim] + np.arange(len(bars)), f"C{dim}"
+        if len(bars) >= _CROWD:
+            lines[dim].set_alpha(0.3)
+            _shade_bars(ax, scale, ends, rows, colour)
+            longest = np.argpartition(ends[:, 0] - ends[:, 1], _LONGEST)[:_LONGEST]
+            _draw_bars(ax, ends[longest], rows[longest], width, color=colour)
+        endless = bars[:, 1] == np.inf
+        ax.plot(ends[endless, 1], rows[endless], ">", color=colour, rasterized=len(bars) >= _CROWD)
+    ax.set(xlim=scale.limits, xlabel="filtration value", yticks=[], aspect="auto")
+    ax.set_ylim(1.02 * count, -1 - 0.12 * count)  # with room for the legend
     return ax
+
+
+def _draw_bars(ax: "Axes", ends: np.ndarray, rows: np.ndarray, width: float, **style: Any) -> Any:
+    segments = np.dstack([ends, np.column_stack([rows, rows])])
+    draw_segments(ax, segments, linewidth=width, solid_capstyle="butt", **style)
+    return ax.lines[-1]
+
+
+def _shade_points(ax: "Axes", scale: "Scale", bars: np.ndarray, dim: int) -> None:
+    """Darken the markers by the logarithm of their number. A lone one keeps its colour."""
+    births, deaths = scale.place(bars).T
+    counts, _, _ = np.histogram2d(deaths, births, _CELLS, [scale.limits] * 2)
+    strength = np.log(np.maximum(counts, 1)) / np.log(max(counts.max(), 10))
+    _shade(ax, strength, (*scale.limits, *scale.limits), f"C{dim}", brightness=0.15)
+
+
+def _shade_bars(
+    ax: "Axes", scale: "Scale", ends: np.ndarray, rows: np.ndarray, colour: str
+) -> None:
+    """Colour each cell by the share of its rows whose bars pass through it."""
+    extent = (rows[0] - 0.5, rows[-1] + 0.5), scale.limits
+    born, dead = (np.histogram2d(rows, at, (_CELLS, 4 * _CELLS), extent)[0] for at in ends.T)
+    share = (born - dead).cumsum(axis=1) / born.sum(axis=1, keepdims=True)
+    _shade(ax, share, (*extent[1], *extent[0]), colour, brightness=0.8)
+
+
+def _shade(ax: "Axes", opacity: np.ndarray, extent: Any, colour: str, brightness: float) -> None:
+    from matplotlib.colors import to_rgb
+
+    pixels = np.empty((*opacity.shape, 4))
+    pixels[..., :3], pixels[..., 3] = brightness * np.array(to_rgb(colour)), opacity.clip(0, 1)
+    ax.imshow(pixels, extent=extent, origin="lower", interpolation="bilinear", zorder=2)
+
+
+def _prepare(
+    result: Any, threshold: Any, ax: "Axes | None"
+) -> tuple[list[np.ndarray], "Scale", "Axes"]:
+    diagrams = _as_diagrams(result)
+    if threshold is None:
+        threshold = result.threshold if isinstance(result, Persistence) else np.inf
+    if not isinstance(threshold, Real):
+        raise TypeError(f"threshold must be a number, not {threshold!r}")
+    if not float(threshold) > -np.inf:
+        raise ValueError(f"threshold must be a finite number or inf, not {threshold}")
+    ax = axes_for(ax)
+    from mvss_tda.plots.scale import Scale
+
+    return diagrams, Scale.of(diagrams, float(threshold)), ax
 
 
 def _style(dim: int, bars: np.ndarray) -> dict[str, Any]:

@@ -39,7 +39,8 @@ def test_a_diagram_shows_every_bar_also_negative_and_infinite_ones():
     h0, h1, h2 = map(points_of, ax.lines[:3])
     assert h0[0].tolist() == [-3, -1] and h0[1, 1] > -1
     assert len(h1) == 0 and h2[0, 0] < -3
-    assert within(np.append(h0, h2), ax.get_xlim()) and within(np.append(h0, h2), ax.get_ylim())
+    births, deaths = np.vstack([h0, h2]).T
+    assert within(births, ax.get_xlim()) and within(deaths, ax.get_ylim())
 
 
 def test_a_barcode_gives_each_bar_a_row():
@@ -48,6 +49,57 @@ def test_a_barcode_gives_each_bar_a_row():
     assert ends[:, 1].tolist() == [0, 0, 1, 1, 2, 2]
     assert ends[:2, 0].tolist() == [-3, -1]
     assert within(ends[:, 0], ax.get_xlim()) and within(ends[:, 1], ax.get_ylim())
+
+
+def deaths_axis(plot, ax):
+    return (1, ax.yaxis) if plot is plots.diagram else (0, ax.xaxis)
+
+
+@pytest.mark.parametrize("plot", [plots.diagram, plots.barcode])
+def test_infinity_stands_apart_from_every_value_and_tick(plot):
+    ax = rendered(plot([[[0, 10], [9.9, INF]]], blank()))
+    column, axis = deaths_axis(plot, ax)
+    assert points_of(ax.lines[0])[-1, column] > 12
+    assert axis.get_majorticklocs().max() == 10
+    assert [text.get_text() for text in ax.texts] == ["∞"]
+
+
+@pytest.mark.parametrize("plot", [plots.diagram, plots.barcode])
+def test_the_threshold_is_drawn_if_there_is_one(plot):
+    def drawn(*given, **keywords):
+        ax = rendered(plot(*given, blank(), **keywords))
+        column, axis = deaths_axis(plot, ax)
+        lines = [line for line in ax.lines if line.get_label().startswith("threshold")]
+        found = [(line.get_label(), line.get_xydata()[0, column]) for line in lines]
+        assert all(within(at, axis.get_view_interval()) for _, at in found)
+        return found
+
+    result = mv.rips(RING, threshold=0.5)
+    assert drawn(result) == drawn(result.diagrams, threshold=0.5) == [("threshold 0.5", 0.5)]
+    assert drawn(result.diagrams) == drawn(result, threshold=INF) == drawn(mv.rips(RING)) == []
+    assert drawn([[[0, INF]]], threshold=1e9) == [("threshold 1e+09", 1e9)]
+    assert drawn([[[0, 1]]], threshold=1e9) == [("threshold 1e+09, not to scale", 1.15)]
+
+
+@pytest.mark.parametrize(
+    ("plot", "crowded", "lone"),
+    [(plots.diagram, (1, 2), (0, 9)), (plots.barcode, (1.5, 3000), (5, 3000))],
+)
+def test_a_crowd_is_shaded_and_loses_no_bar(plot, crowded, lone):
+    bars = np.tile([1.0, 2.0], (6000, 1))
+    bars[3000] = 0, 9
+    ax = rendered(plot([bars, bars[:10]], blank()))
+    (shading,) = ax.images
+    left, right, bottom, top = shading.get_extent()
+    opacity = shading.get_array()[..., 3]
+
+    def opacity_at(x, y):
+        shares = (y - bottom) / (top - bottom), (x - left) / (right - left)
+        return opacity[tuple((np.array(shares) * opacity.shape).astype(int))]
+
+    assert opacity_at(*crowded) == 1
+    assert opacity_at(*lone) < 0.05
+    assert len(points_of(ax.lines[0])) == len(bars) * (1 if plot is plots.diagram else 2)
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
@@ -119,6 +171,8 @@ def ring_cycle():
         (lambda: plots.diagram(np.ones((3, 2))), ValueError, "item 0 has shape"),
         (lambda: plots.diagram(3), TypeError, "expected a Persistence"),
         (lambda: plots.barcode([[[0, np.nan]]]), ValueError, "NaN"),
+        (lambda: plots.diagram(BARS, threshold=np.nan), ValueError, "threshold must be"),
+        (lambda: plots.barcode(BARS, threshold="1"), TypeError, "threshold must be"),
         (lambda: plots.diagram(BARS, Figure()), TypeError, "not Figure"),
         (lambda: plots.cover(RING, 2, 0.2, blank()), ValueError, 'with projection="3d"'),
         (lambda: plots.cover(np.ones((9, 4)), 2, 0.2), ValueError, "2 or 3 coordinates"),
