@@ -1,4 +1,4 @@
-"""Cross-validation and benchmarks against other libraries. This package is not installed.
+"""Holds mvss_tda against other libraries, through its public API. This package is not installed.
 
-`python -m compare.validate` checks barcodes, and `python -m compare.benchmark` times them.
+`validate/` checks barcodes and `benchmark/` times them. The modules here serve both.
 """

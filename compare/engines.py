@@ -4,18 +4,13 @@ A library is imported only when it is called, so it adds nothing to the memory o
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from functools import partial
 from importlib import metadata
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from compare import inputs
-from compare.problem import Diagrams, Kind, Problem
-
-if TYPE_CHECKING:
-    from mvss_tda.result import Persistence, Report
+from compare.problem import Diagrams, Problem
 
 THREADS = 2
 
@@ -27,43 +22,39 @@ Distances = Literal["same", "float32", "own"]
 class Answer(NamedTuple):
     diagrams: Diagrams  # by dimension; for a batch, those of one cloud after another
     distances: Distances = "same"
-    report: "Report | None" = None
+    report: Any = None  # that of our own result
 
 
-def solve_mvss(problem: Problem, longest_cycles: int = 0, **options: Any) -> Answer:
+def mvss_rips(problem: Problem, **options: Any) -> Answer:
+    metric = "precomputed" if problem.kind == "matrix" else "euclidean"
+    return mvss_call("rips", problem, threshold=problem.threshold, metric=metric, **options)
+
+
+def mvss_call(function: str, problem: Problem, longest_cycles: int = 0, **options: Any) -> Answer:
+    """Call a function of the package, and trace the longest bars above H0 if asked to."""
     import mvss_tda as mv
 
-    if problem.kind == "batch":
-        from mvss_gudhi.sklearn import RipsPersistence
-
-        return _transform(RipsPersistence, problem, problem.data, n_jobs=THREADS)
     options = {"n_jobs": THREADS, "field": problem.field, "cycles": longest_cycles > 0, **options}
-    if problem.kind == "tree":
-        result = mv.persistence(problem.data, problem.max_dim, **options)
-    else:
-        options["metric"] = "precomputed" if problem.kind == "matrix" else "euclidean"
-        result = mv.rips(problem.data, problem.max_dim, threshold=problem.threshold, **options)
+    result = getattr(mv, function)(problem.data, problem.max_dim, **options)
     if longest_cycles:
-        for dim, row in _longest_bars(result, problem.threshold, longest_cycles):
+        bars: list[tuple[float, int, int]] = []
+        for dim, ends in enumerate(result.diagrams[1:], 1):
+            lengths = np.minimum(ends[:, 1], problem.threshold) - ends[:, 0]
+            bars += [(lengths[row], dim, int(row)) for row in lengths.argsort()[-longest_cycles:]]
+        for _, dim, row in sorted(bars)[-longest_cycles:]:
             result.cycle(dim, row)
     return Answer(result.diagrams, report=result.report)
 
 
-def _longest_bars(result: "Persistence", end: float, count: int) -> list[tuple[int, int]]:
-    """Dimension and row of the longest bars above H0, whose cycles are mere points."""
-    lengths = [np.minimum(bars[:, 1], end) - bars[:, 0] for bars in result.diagrams]
-    bars = [(d, int(row)) for d in range(1, len(lengths)) for row in lengths[d].argsort()[-count:]]
-    return sorted(bars, key=lambda bar: lengths[bar[0]][bar[1]])[-count:]
+def mvss_batch(problem: Problem) -> Answer:
+    from mvss_gudhi.sklearn import RipsPersistence
+
+    return _transform(RipsPersistence, problem, problem.data, n_jobs=THREADS)
 
 
-def solve_gudhi(problem: Problem, collapses: int = 0) -> Answer:
+def gudhi_rips(problem: Problem, collapses: int = 0) -> Answer:
     from gudhi.sklearn import RipsPersistence
 
-    if problem.kind == "tree":
-        tree, dims = problem.data, range(problem.max_dim + 1)
-        needs_top = problem.max_dim >= tree.dimension()
-        tree.compute_persistence(homology_coeff_field=problem.field, persistence_dim_max=needs_top)
-        return Answer([tree.persistence_intervals_in_dimension(dim) for dim in dims])
     transformer = partial(RipsPersistence, num_collapses=collapses)
     if problem.kind == "batch":
         return _transform(transformer, problem, problem.data, n_jobs=THREADS)
@@ -72,35 +63,35 @@ def solve_gudhi(problem: Problem, collapses: int = 0) -> Answer:
     return _transform(transformer, problem, [problem.matrix()], input_type=form)
 
 
+def gudhi_tree(problem: Problem) -> Answer:
+    tree, dims = problem.data, range(problem.max_dim + 1)
+    needs_top = problem.max_dim >= tree.dimension()
+    tree.compute_persistence(homology_coeff_field=problem.field, persistence_dim_max=needs_top)
+    return Answer([tree.persistence_intervals_in_dimension(dim) for dim in dims])
+
+
 def _transform(transformer: Any, problem: Problem, batch: Any, **options: Any) -> Answer:
     dims = list(range(problem.max_dim + 1))
     estimator = transformer(dims, problem.threshold, homology_coeff_field=problem.field, **options)
     return Answer([bars for diagrams in estimator.fit_transform(batch) for bars in diagrams])
 
 
-def solve_ripser(problem: Problem) -> Answer:
+def ripser_rips(problem: Problem) -> Answer:
     from ripser import ripser
 
     matrix, options = problem.matrix(), {"coeff": problem.field, "distance_matrix": True}
     return Answer(ripser(matrix, problem.max_dim, problem.threshold, **options)["dgms"], "float32")
 
 
-def solve_giotto(problem: Problem, collapse: bool = False) -> Answer:
+def giotto_rips(problem: Problem, collapse: bool = False) -> Answer:
     from gph import ripser_parallel
 
-    result = ripser_parallel(
-        problem.matrix(),
-        problem.max_dim,
-        problem.threshold,
-        coeff=problem.field,
-        metric="precomputed",
-        collapse_edges=collapse,
-        n_threads=THREADS,
-    )
-    return Answer(result["dgms"], "float32")
+    options = {"coeff": problem.field, "metric": "precomputed", "collapse_edges": collapse}
+    arguments = problem.matrix(), problem.max_dim, problem.threshold
+    return Answer(ripser_parallel(*arguments, n_threads=THREADS, **options)["dgms"], "float32")
 
 
-def solve_redzed(problem: Problem) -> Answer:
+def redzed_rips(problem: Problem) -> Answer:
     """It has one thread, one field and no sparse input."""
     from redzed_tda import rips
 
@@ -108,7 +99,7 @@ def solve_redzed(problem: Problem) -> Answer:
     return Answer(diagrams, "float32")
 
 
-def solve_holos(problem: Problem, collapse: str | None = None, edges: bool = False) -> Answer:
+def holos_rips(problem: Problem, collapse: str | None = None, edges: bool = False) -> Answer:
     """It takes Python lists. Points are cheapest to hand over, but it is slow to find few edges."""
     import holos_tda
 
@@ -134,12 +125,9 @@ def solve_holos(problem: Problem, collapse: str | None = None, edges: bool = Fal
     return Answer([rows[rows[:, 0] == dim, 1:] for dim in range(problem.max_dim + 1)], distances)
 
 
-@dataclass(frozen=True)
-class Engine:
+class Engine(NamedTuple):
     distribution: str
-    solve: Callable[..., Answer]
-    kinds: tuple[Kind, ...] = ("cloud", "matrix")
-    compiles: bool = False  # with Numba, at the first call
+    solvers: dict[str, Callable[..., Answer]]  # by the kind of problem
 
     @property
     def version(self) -> str | None:
@@ -148,23 +136,23 @@ class Engine:
         except metadata.PackageNotFoundError:
             return None
 
-    def warm_up(self, problem: Problem, settings: Settings) -> None:
-        self.solve(problem.sample(), **settings)
-        if self.compiles and problem.kind == "batch":
-            self.solve(problem, **settings)  # only a large batch starts the pool of processes
-        if self.compiles and problem.is_sparse:
-            # The sample is too small to reach the kernels that search for edges and glue patches.
-            self.solve(inputs.cube(2000, neighbours=10), **{**settings, "cover": 4})
+    def solve(self, problem: Problem, **settings: Any) -> Answer:
+        return self.solvers[problem.kind](problem, **settings)
 
 
-_EVERY_KIND: tuple[Kind, ...] = ("cloud", "matrix", "tree", "batch")
+def _rips(solver: Callable[..., Answer]) -> dict[str, Callable[..., Answer]]:
+    return {"cloud": solver, "matrix": solver}
+
 
 OURS = "mvss"
 ENGINES = {
-    OURS: Engine("mvss-tda", solve_mvss, _EVERY_KIND, compiles=True),
-    "gudhi": Engine("gudhi", solve_gudhi, _EVERY_KIND),
-    "ripser": Engine("ripser", solve_ripser),
-    "giotto-ph": Engine("giotto-ph", solve_giotto),
-    "redzed": Engine("redzed-tda", solve_redzed),
-    "holos": Engine("holos-tda", solve_holos),
+    OURS: Engine(
+        "mvss-tda",
+        {**_rips(mvss_rips), "tree": partial(mvss_call, "persistence"), "batch": mvss_batch},
+    ),
+    "gudhi": Engine("gudhi", {**_rips(gudhi_rips), "tree": gudhi_tree, "batch": gudhi_rips}),
+    "ripser": Engine("ripser", _rips(ripser_rips)),
+    "giotto-ph": Engine("giotto-ph", _rips(giotto_rips)),
+    "redzed": Engine("redzed-tda", _rips(redzed_rips)),
+    "holos": Engine("holos-tda", _rips(holos_rips)),
 }

@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,12 +23,30 @@ _FILES = {
 }
 
 
-def data_file(folder: Path, name: str) -> Path:
-    return _find(folder, "bench", _FILES[name])
+class DataSet(NamedTuple):
+    """A problem on one of the public files."""
 
+    name: str
+    max_dim: int
+    threshold: float = math.inf
+    kind: str = "cloud"
 
-def barcode_file(folder: Path, name: str) -> Path:
-    return _find(folder, "published", f"{name}.gudhi.out.txt")
+    def file(self, folder: Path) -> Path:
+        return _find(folder, "bench", _FILES[self.name])
+
+    def read(self, folder: Path) -> Problem:
+        """In float64, since some peers would compute the distances of float32 points in float32."""
+        path = self.file(folder)
+        array = np.load(path).astype(np.float64) if path.suffix == ".npy" else np.loadtxt(path)
+        if self.kind == "matrix":
+            # The triangles differ in the last printed digit, and engines differ in which they read.
+            array = np.tril(array, -1) + np.tril(array, -1).T
+        return Problem(array, self.max_dim, self.threshold, self.kind)
+
+    def published(self, folder: Path) -> Diagrams:
+        """The output of GUDHI's utilities: two lines of prose, then field, dim, birth, death."""
+        rows = np.loadtxt(_find(folder, "published", f"{self.name}.gudhi.out.txt"), skiprows=2)
+        return [rows[rows[:, 1] == dim, 2:] for dim in range(self.max_dim + 1)]
 
 
 def _find(folder: Path, section: str, name: str) -> Path:
@@ -36,17 +55,6 @@ def _find(folder: Path, section: str, name: str) -> Path:
         if (place / name).is_file():
             return place / name
     raise FileNotFoundError(f"{section}/{name} is neither in {folder} nor beside it")
-
-
-def read_array(path: Path) -> np.ndarray:
-    """Always float64, since some peers would compute the distances of float32 points in float32."""
-    return np.load(path).astype(np.float64) if path.suffix == ".npy" else np.loadtxt(path)
-
-
-def read_barcode(path: Path, max_dim: int) -> Diagrams:
-    """Read the output of GUDHI's utilities: two lines of prose, then field, dim, birth, death."""
-    rows = np.loadtxt(path, skiprows=2, ndmin=2)
-    return [rows[rows[:, 1] == dim, 2:] for dim in range(max_dim + 1)]
 
 
 def uniform(*shape: int) -> np.ndarray:

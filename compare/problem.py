@@ -2,14 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist, squareform
 
-Kind = Literal["cloud", "matrix", "tree", "batch"]
 Diagrams = list[np.ndarray]
 
 _SAMPLE_POINTS = 16  # few enough for H7 in every engine
@@ -17,12 +16,15 @@ _SAMPLE_POINTS = 16  # few enough for H7 in every engine
 
 @dataclass(frozen=True)
 class Problem:
-    """Persistence of a float64 cloud or square matrix, a simplex tree, or a batch of clouds."""
+    """Persistence of a float64 cloud or square matrix, a simplex tree, or a batch of clouds.
+
+    An engine takes the kinds for which it has a solver.
+    """
 
     data: Any
     max_dim: int
     threshold: float = math.inf
-    kind: Kind = "cloud"
+    kind: str = "cloud"
     field: int = 2
 
     @property
@@ -57,11 +59,11 @@ class Problem:
             case "cloud":
                 gaps = np.abs(self.data[:10_000] - self.data[0]).max(axis=1)
                 data = self.data[np.argsort(gaps)[:few]]
-            case "matrix":
-                data = self.data[:few, :few].copy()
             case "batch":
                 data = self.data[:4]
             case "tree":
                 data = type(self.data)()
                 data.insert(list(range(self.max_dim + 2)))
+            case _:  # a corner of the array
+                data = self.data[(slice(few),) * self.data.ndim].copy()
         return replace(self, data=data)

@@ -1,35 +1,14 @@
 """The inputs of the benchmark, their targets, and the settings at which each peer does best."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from compare import inputs
 from compare.engines import Settings
+from compare.inputs import DataSet
 from compare.problem import Problem
-
-
-@dataclass(frozen=True)
-class DataSet:
-    """A problem on one of the public files."""
-
-    name: str
-    max_dim: int
-    threshold: float = math.inf
-    holds_distances: bool = False
-
-    def read(self, folder: Path) -> Problem:
-        array = inputs.read_array(inputs.data_file(folder, self.name))
-        if not self.holds_distances:
-            return Problem(array, self.max_dim, self.threshold)
-        # The triangles differ in the last printed digit, and engines differ in which they read.
-        lower = np.tril(array, -1)
-        return Problem(lower + lower.T, self.max_dim, self.threshold, "matrix")
 
 
 @dataclass(frozen=True)
@@ -41,6 +20,7 @@ class Case:
     time_limit: float = 20.0
     memory_share: float | None = None  # the target, against the leanest peer
     with_peers: bool = True
+    mapped: bool = False  # the engines get the array as a memmap
 
 
 def _collapsing(rounds: int, **others: Settings) -> dict[str, Settings]:
@@ -70,7 +50,7 @@ CASES = {
     "dragon-1000": Case(
         "dragon 1000, H2", DataSet("dragon_1000", 2), 10, _collapsing(2, **_ALL_COLLAPSE)
     ),
-    "fractal": Case("fractal, H2", DataSet("fractal", 2, holds_distances=True), 5, _collapsing(1)),
+    "fractal": Case("fractal, H2", DataSet("fractal", 2, kind="matrix"), 5, _collapsing(1)),
     "random-16": Case(
         "random 50 in R^16, H7", DataSet("random_50_16", 7), 3, _collapsing(4, **_ALL_COLLAPSE)
     ),

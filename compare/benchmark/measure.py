@@ -12,10 +12,10 @@ from typing import NamedTuple
 import psutil
 
 from compare import table
+from compare.benchmark.worker import JOB, TIMING, Job, Timing, load, save
 from compare.engines import ENGINES
-from compare.worker import JOB, OUTCOME, Job, Timing, load, save
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 
 _POLL_SECONDS = 0.05
 # Beyond the time limit of one run: for imports, compilation, the warm-up and the repeats.
@@ -27,24 +27,21 @@ class Failure(NamedTuple):
     detail: str = ""
 
 
-Outcome = Timing | Failure
-
-
-def measure(job: Job, memory_cap: float) -> Outcome:
+def measure(job: Job, memory_cap: float) -> Timing | Failure:
     if ENGINES[job.engine].version is None:
         return Failure("absent")
-    outcome = _run(job, memory_cap)
-    if isinstance(outcome, Timing) and outcome.compiled:
+    run = _run(job, memory_cap)
+    if isinstance(run, Timing) and run.compiled:
         return _run(job, memory_cap)  # now the kernels are on disk
-    return outcome
+    return run
 
 
-def _run(job: Job, memory_cap: float) -> Outcome:
+def _run(job: Job, memory_cap: float) -> Timing | Failure:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         save(folder / JOB, tuple(job))
         with (folder / "log").open("wb") as log:
-            command = [sys.executable, "-m", "compare.worker", name]
+            command = [sys.executable, "-m", "compare.benchmark.worker", name]
             process = subprocess.Popen(command, cwd=ROOT, stdout=log, stderr=log)
         try:
             stopped = _supervise(process, job.time_limit + _GRACE_SECONDS, memory_cap)
@@ -52,7 +49,7 @@ def _run(job: Job, memory_cap: float) -> Outcome:
             process.kill()
             process.wait()
         if process.returncode == 0:
-            return Timing(*load(folder / OUTCOME))
+            return Timing(*load(folder / TIMING))
         log_text = (folder / "log").read_text(errors="replace")
         return stopped or _diagnose(process.returncode, log_text, job.time_limit)
 

@@ -1,4 +1,4 @@
-"""The process in which one engine is timed: `python -m compare.worker FOLDER`. Linux only."""
+"""The process that times one engine: `python -m compare.benchmark.worker FOLDER`. Linux only."""
 
 import ctypes
 import pickle
@@ -7,15 +7,18 @@ import signal
 import statistics
 import sys
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from compare.engines import ENGINES, Answer, Settings
+import numpy as np
+
+from compare import inputs
+from compare.engines import ENGINES, OURS, Answer, Settings
 from compare.problem import Problem
 
-JOB, OUTCOME = "job.pickle", "outcome.pickle"
+JOB, TIMING = "job.pickle", "timing.pickle"
 
 # Runs are repeated while the next is expected to end within this many seconds of the first's start.
 _REPEAT_SECONDS, _MOST_RUNS = 4.0, 9
@@ -30,7 +33,6 @@ class Job(NamedTuple):
 
 class Timing(NamedTuple):
     seconds: float  # the median
-    runs: int
     peak: int  # resident bytes of the whole process, up to the end of the first run
     baseline: int  # of the interpreter, the warm engine and the input
     answer: Answer
@@ -48,34 +50,43 @@ def save(path: Path, content: Any) -> None:
 
 
 def time_job(job: Job) -> Timing:
-    engine, problem = ENGINES[job.engine], load(job.problem)
-    has_compiled = _watch_compiler() if engine.compiles else lambda: False
-    engine.warm_up(problem, job.settings)
+    problem = _problem(job)
+    has_compiled = _watch_compiler() if job.engine == OURS else lambda: False
+    _warm_up(job, problem)
     _return_free_memory()
     baseline = _resident("VmRSS")
     first, answer = _timed(job, problem)
     peak, times = _resident("VmHWM"), [first]
     while len(times) < _MOST_RUNS and sum(times) + min(times) < _REPEAT_SECONDS:
         # Loaded afresh, because a simplex tree remembers the order that it was sorted in.
-        times.append(_timed(job, load(job.problem))[0])
-    return Timing(statistics.median(times), len(times), peak, baseline, answer, has_compiled())
+        times.append(_timed(job, _problem(job))[0])
+    return Timing(statistics.median(times), peak, baseline, answer, has_compiled())
+
+
+def _problem(job: Job) -> Problem:
+    problem: Problem = load(job.problem)
+    mapped = isinstance(problem.data, Path)
+    return replace(problem, data=np.load(problem.data, mmap_mode="r")) if mapped else problem
+
+
+def _warm_up(job: Job, problem: Problem) -> None:
+    solve = ENGINES[job.engine].solve
+    solve(problem.sample(), **job.settings)
+    if job.engine == OURS and problem.kind == "batch":
+        solve(problem, **job.settings)  # only a large batch starts the pool of processes
+    if job.engine == OURS and problem.is_sparse:
+        # The sample is too small to reach the kernels that search for edges and glue patches.
+        solve(inputs.cube(2000, neighbours=10), **{**job.settings, "cover": 4})
 
 
 def _timed(job: Job, problem: Problem) -> tuple[float, Answer]:
-    with _deadline(job.time_limit):
-        start = time.perf_counter()
-        answer = ENGINES[job.engine].solve(problem, **job.settings)
-        return time.perf_counter() - start, answer
-
-
-@contextmanager
-def _deadline(seconds: float) -> Iterator[None]:
-    """The alarm has no handler, so it ends the process even in the depths of native code."""
-    signal.setitimer(signal.ITIMER_REAL, seconds)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
+    # The alarm has no handler, so it ends the process even in the depths of native code.
+    signal.setitimer(signal.ITIMER_REAL, job.time_limit)
+    start = time.perf_counter()
+    answer = ENGINES[job.engine].solve(problem, **job.settings)
+    seconds = time.perf_counter() - start
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    return seconds, answer
 
 
 def _watch_compiler() -> Callable[[], bool]:
@@ -100,7 +111,7 @@ def _resident(field: str) -> int:
 
 def main(folder: Path) -> None:
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # some peers abort
-    save(folder / OUTCOME, tuple(time_job(Job(*load(folder / JOB)))))
+    save(folder / TIMING, tuple(time_job(Job(*load(folder / JOB)))))
 
 
 if __name__ == "__main__":

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from compare.agreement import disagreement
-from compare.diagrams import as_printed, difference
+from compare.agreement import as_printed, difference, disagreement
 from compare.engines import Answer
 from compare.problem import Problem
 

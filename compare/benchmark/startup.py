@@ -8,7 +8,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from typing import NamedTuple
 
 _SMALL_CALL = """
 import numpy, mvss_tda
@@ -17,17 +16,12 @@ mvss_tda.rips(numpy.random.default_rng(0).random((100, 3)))
 _PATIENCE = 300
 
 
-class Startup(NamedTuple):
-    first: float  # seconds with an empty cache of kernels
-    announced: bool  # whether the terminal was told of the compilation
-    later: float  # the median once the cache is filled
-
-
-def measure_startup() -> Startup:
+def measure_startup() -> tuple[float, bool, float]:
+    """Seconds with no kernel cached, whether the terminal was told why, and seconds thereafter."""
     with tempfile.TemporaryDirectory() as cache:
         first, said = _call_on_terminal(cache)
         later = statistics.median(_call_on_terminal(cache)[0] for _ in range(5))
-    return Startup(first, "compil" in said.lower(), later)
+    return first, "compil" in said.lower(), later
 
 
 def _call_on_terminal(cache: str) -> tuple[float, str]:

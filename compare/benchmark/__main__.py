@@ -12,36 +12,30 @@ from pathlib import Path
 
 import psutil
 
-from compare import inputs, table
-from compare.bench import Bench
-from compare.cases import CASES, CUBES, DataSet
-from compare.claims import CLAIMS, print_claims
-from compare.engines import ENGINES, OURS, THREADS
-from compare.machine import describe_machine, describe_versions
-from compare.plot import plot_scaling
-from compare.race import print_race
+from compare.benchmark.cases import CASES, CUBES
+from compare.benchmark.claims import CLAIMS, print_claims
+from compare.benchmark.ledger import Ledger
+from compare.benchmark.report import plot_scaling, print_race, print_setting
+from compare.engines import ENGINES, OURS
+from compare.inputs import DataSet
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     args = _parse(argv)
     memory_cap = min(args.memory_cap * 1e9, 0.8 * psutil.virtual_memory().available)
-    print(f"{describe_machine()}.\n{describe_versions(ENGINES[name] for name in args.engines)}.")
-    print(
-        f"Z/2, {THREADS} threads. Median time, and peak memory of the whole process, "
-        f"which is stopped at {table.size(memory_cap)}."
-    )
+    print_setting(args.engines, memory_cap)
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(Path(scratch), args.data, args.time_limit, memory_cap)
-        if cases := [name for name in args.cases if name in CASES and bench.can_read(name)]:
-            print_race(bench, cases, args.engines)
+        ledger = Ledger(Path(scratch), args.data, args.time_limit, memory_cap)
+        if cases := [name for name in args.cases if name in CASES and ledger.can_read(name)]:
+            print_race(ledger, cases, args.engines)
         if args.plot:
-            plot_scaling(bench, args.plot)
+            plot_scaling(ledger, args.plot)
         if OURS in args.engines and (claims := [name for name in args.cases if name in CLAIMS]):
-            print_claims(bench, claims)
-    for title, notes in (("Runs that failed", bench.remarks), ("FAULTS", bench.faults)):
+            print_claims(ledger, claims)
+    for title, notes in (("Runs that failed", ledger.remarks), ("FAULTS", ledger.faults)):
         if notes:
             print(f"\n{title}:\n", *(f"- {note}" for note in notes), sep="\n")
-    return 1 if bench.faults else 0
+    return 1 if ledger.faults else 0
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -104,7 +98,7 @@ def _check(args: argparse.Namespace) -> None:
         if case and isinstance(case.source, DataSet):
             if args.data is None:
                 raise ValueError(f"{name} needs --data")
-            inputs.data_file(args.data, case.source.name)
+            case.source.file(args.data)
     if args.plot:
         if args.cases and not {*CUBES, "scaling"} & set(args.cases):
             raise ValueError(f"--plot needs some of {', '.join(CUBES)}")

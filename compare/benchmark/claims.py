@@ -3,19 +3,16 @@
 import itertools
 import subprocess
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from compare import table
-from compare.bench import Bench
-from compare.cases import CUBES
+from compare.benchmark.cases import CUBES
+from compare.benchmark.ledger import Ledger
+from compare.benchmark.measure import Failure
+from compare.benchmark.startup import measure_startup
+from compare.benchmark.worker import Timing
 from compare.engines import THREADS
-from compare.measure import Failure
-from compare.startup import measure_startup
 from compare.table import duration, size
-from compare.worker import Timing
-
-if TYPE_CHECKING:
-    from mvss_tda.result import Report
 
 
 class Finding(NamedTuple):
@@ -29,28 +26,28 @@ class Unmeasured(Exception):
     """A run that a claim rests on has failed."""
 
 
-def workers(bench: Bench) -> Iterator[Finding]:
-    one, many = _time(bench, "cube-1m", n_jobs=1), _time(bench, "cube-1m")
+def workers(ledger: Ledger) -> Iterator[Finding]:
+    one, many = _time(ledger, "cube-1m", n_jobs=1), _time(ledger, "cube-1m")
     speedup = one.seconds / many.seconds
     what = f"cube-1m, {THREADS} workers against one"
     yield Finding(what, _ratio(one, many), "at least 1.7x", speedup >= 1.7)
 
-    phases = _report(one).seconds
+    phases = one.answer.report.seconds
     serial = 1 - phases["sweep"] / sum(phases.values())
     listed = ", ".join(f"{phase} {duration(seconds)}" for phase, seconds in phases.items())
     what = "cube-1m, serial part of one worker's time"
     yield Finding(what, f"{serial:.1%} ({listed})", "at most 15%", serial <= 0.15)
 
 
-def scaling(bench: Bench) -> Iterator[Finding]:
+def scaling(ledger: Ledger) -> Iterator[Finding]:
     for fewer, more in itertools.pairwise(CUBES):
-        small, large = _time(bench, fewer), _time(bench, more)
+        small, large = _time(ledger, fewer), _time(ledger, more)
         met = large.seconds <= 12 * small.seconds
         yield Finding(f"{more} against {fewer}", _ratio(large, small), "at most 12x", met)
-    peak = _time(bench, "cube-10m").peak
+    peak = _time(ledger, "cube-10m").peak
     yield Finding("cube-10m, peak memory", size(peak), "at most 5 GB", peak <= 5e9)
     for case in ("cube-1m", "cube-10m"):
-        report = _report(_time(bench, case))
+        report = _time(ledger, case).answer.report
         yield Finding(
             f"{case}, tasks and messages",
             f"{report.patches:,} patches, {report.pieces:,} tasks of up to "
@@ -69,11 +66,11 @@ _PATCH_COUNTS = {
 }
 
 
-def covers(bench: Bench) -> Iterator[Finding]:
-    for case in filter(bench.can_read, _PATCH_COUNTS):
-        auto = _time(bench, case)
+def covers(ledger: Ledger) -> Iterator[Finding]:
+    for case in filter(ledger.can_read, _PATCH_COUNTS):
+        auto = _time(ledger, case)
         # A poor choice may well run out of time or memory; it is then simply not the best.
-        picked = {n: bench.run(case, may_fail=True, cover=n) for n in _PATCH_COUNTS[case]}
+        picked = {n: ledger.run(case, may_fail=True, cover=n) for n in _PATCH_COUNTS[case]}
         times = {n: one.seconds for n, one in picked.items() if isinstance(one, Timing)}
         if not times:
             raise Unmeasured(f"{case} finishes with no number of patches")
@@ -82,7 +79,7 @@ def covers(bench: Bench) -> Iterator[Finding]:
             f"{n}: {one.reason if isinstance(one, Failure) else duration(one.seconds)}"
             for n, one in picked.items()
         )
-        chosen = f"auto takes {_report(auto).patches}: {duration(auto.seconds)}"
+        chosen = f"auto takes {auto.answer.report.patches}: {duration(auto.seconds)}"
         yield Finding(
             f'{case}, cover="auto" against the best number of patches',
             f"{ratio:.2f}x ({chosen}; {listed})",
@@ -94,10 +91,10 @@ def covers(bench: Bench) -> Iterator[Finding]:
 _MEMORY_LIMITS = {"clifford": 50_000_000, "cube-100k": 40_000_000, "cube-1m": 200_000_000}
 
 
-def memory_limit(bench: Bench) -> Iterator[Finding]:
-    for case in filter(bench.can_read, _MEMORY_LIMITS):
+def memory_limit(ledger: Ledger) -> Iterator[Finding]:
+    for case in filter(ledger.can_read, _MEMORY_LIMITS):
         limit = _MEMORY_LIMITS[case]
-        free, held = _time(bench, case), _time(bench, case, memory_limit=limit)
+        free, held = _time(ledger, case), _time(ledger, case, memory_limit=limit)
         used = held.peak - held.baseline
         yield Finding(
             f"{case} under memory_limit, peak above the interpreter and the input",
@@ -108,20 +105,20 @@ def memory_limit(bench: Bench) -> Iterator[Finding]:
         )
 
 
-def cycles(bench: Bench) -> Iterator[Finding]:
-    if bench.can_read("bunny"):
-        plain, traced = _time(bench, "bunny"), _time(bench, "bunny", longest_cycles=10)
+def cycles(ledger: Ledger) -> Iterator[Finding]:
+    if ledger.can_read("bunny"):
+        plain, traced = _time(ledger, "bunny"), _time(ledger, "bunny", longest_cycles=10)
         what = "bunny, diagram and ten longest cycles against the diagram"
         yield Finding(
             what, _ratio(traced, plain), "at most 2x", traced.seconds <= 2 * plain.seconds
         )
 
 
-def startup(bench: Bench) -> Iterator[Finding]:
+def startup(ledger: Ledger) -> Iterator[Finding]:
     try:
         first, announced, later = measure_startup()
     except subprocess.SubprocessError as error:
-        bench.faults.append(f"startup: a small call ends in {type(error).__name__}")
+        ledger.faults.append(f"startup: a small call ends in {type(error).__name__}")
         raise Unmeasured("a small call fails") from error
     measured = f"{duration(first)}, {'announced' if announced else 'in silence'}"
     met = first <= 30 and announced
@@ -129,7 +126,7 @@ def startup(bench: Bench) -> Iterator[Finding]:
     yield Finding("import and a small call", duration(later), "at most 1.5 s", later <= 1.5)
 
 
-CLAIMS: dict[str, Callable[[Bench], Iterator[Finding]]] = {
+CLAIMS: dict[str, Callable[[Ledger], Iterator[Finding]]] = {
     "startup": startup,
     "cycles": cycles,
     "covers": covers,
@@ -139,27 +136,22 @@ CLAIMS: dict[str, Callable[[Bench], Iterator[Finding]]] = {
 }
 
 
-def print_claims(bench: Bench, names: Sequence[str]) -> None:
+def print_claims(ledger: Ledger, names: Sequence[str]) -> None:
     table.print_header("measurement", "result", "target", "met")
     for name in names:
-        bench.forget_timings()
+        ledger.forget_timings()
         try:
-            for what, measured, target, met in CLAIMS[name](bench):
+            for what, measured, target, met in CLAIMS[name](ledger):
                 table.print_row(what, measured, target, table.verdict(met))
         except Unmeasured as error:
             table.print_row(name, str(error), "", table.verdict(False))
 
 
-def _time(bench: Bench, case: str, **settings: Any) -> Timing:
-    outcome = bench.run(case, **settings)
-    if isinstance(outcome, Failure):
-        raise Unmeasured(f"{case}: {outcome.reason}")
-    return outcome
-
-
-def _report(timing: Timing) -> "Report":
-    assert timing.answer.report is not None
-    return timing.answer.report
+def _time(ledger: Ledger, case: str, **settings: Any) -> Timing:
+    run = ledger.run(case, **settings)
+    if isinstance(run, Failure):
+        raise Unmeasured(f"{case}: {run.reason}")
+    return run
 
 
 def _ratio(one: Timing, other: Timing) -> str:

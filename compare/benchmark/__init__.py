@@ -1,0 +1,1 @@
+"""`python -m compare.benchmark`: what do they cost?"""

@@ -1,0 +1,1 @@
+"""`python -m compare.validate`: are the barcodes right?"""

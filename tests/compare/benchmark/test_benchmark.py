@@ -1,0 +1,66 @@
+import re
+import sys
+
+import numpy as np
+import pytest
+
+from compare import inputs
+from compare.benchmark import ledger, worker
+from compare.benchmark.__main__ import main
+from compare.benchmark.cases import CASES, Case
+from compare.benchmark.measure import Failure, measure
+from compare.benchmark.worker import Job, save
+from compare.engines import ENGINES, Answer, Engine
+from compare.problem import Problem
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="memory is read from /proc")
+
+
+def job_for(folder, problem, time_limit=60):
+    save(folder / "problem", problem)
+    return Job("gudhi", {}, folder / "problem", time_limit)
+
+
+def test_a_lost_bar_fails_the_run(monkeypatch, capsys):
+    def losing_a_bar(job, memory_cap):
+        timing = measure(job, memory_cap)
+        if job.engine == "ripser":
+            timing.answer.diagrams[1] = timing.answer.diagrams[1][1:]
+        return timing
+
+    monkeypatch.setitem(CASES, "tiny", Case("tiny", lambda: inputs.cube(100, neighbours=8)))
+    monkeypatch.setattr(ledger, "measure", losing_a_bar)
+    assert main(["tiny", "--engines", "gudhi,ripser"]) == 1
+    assert "tiny, ripser: differs from gudhi in diagram 1" in capsys.readouterr().out
+
+
+def test_a_new_peer_gets_a_new_kind_of_case_as_a_memmap(monkeypatch, capsys):
+    seen = []
+
+    def darkest_pixel(problem, memory_limit):
+        seen.append((type(problem.data), problem.data.shape, memory_limit))
+        return Answer([np.array([[problem.data.min(), np.inf]])])
+
+    image = Problem(inputs.uniform(40, 50), 0, kind="image")
+    case = Case("noise", lambda: image, tuning={"new": {"memory_limit": 9}}, mapped=True)
+    monkeypatch.setitem(CASES, "noise", case)
+    monkeypatch.setitem(ENGINES, "new", Engine("numpy", {"image": darkest_pixel}))
+    # In this process, which knows of both, and with no alarm to end it.
+    monkeypatch.setattr(
+        ledger, "measure", lambda job, _: worker.time_job(job._replace(time_limit=0))
+    )
+    assert main(["noise", "--engines", "ripser,new"]) == 0
+    assert re.search(r"\| noise \|  \| \S+ s, ", capsys.readouterr().out)
+    assert (seen[0][1], seen[-1]) == ((16, 16), (np.memmap, (40, 50), 9))
+
+
+def test_the_peak_is_not_the_parents(tmp_path):
+    ballast = np.ones(400_000_000, np.uint8)
+    timing = measure(job_for(tmp_path, Problem(inputs.uniform(30, 2), 1)), 2e9)
+    assert timing.baseline <= timing.peak < ballast.nbytes
+
+
+def test_runs_are_stopped_at_the_limits(tmp_path):
+    job = job_for(tmp_path, Problem(inputs.uniform(500, 3), 2), time_limit=0.05)
+    assert measure(job, 2e9) == Failure("over 0.05 s")
+    assert measure(job, 2e7) == Failure("over 20 MB")
