@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from mvss_tda import algebra, covers, plots
     from mvss_tda.api import persistence, rips
     from mvss_tda.complexes.filtered import FilteredComplex
-    from mvss_tda.files import read
+    from mvss_tda.files import read, read_bars
     from mvss_tda.maps import map_persistence
     from mvss_tda.nerve_lemma import nerve
     from mvss_tda.result import Persistence
@@ -29,6 +29,7 @@ __all__ = [
     "persistence",
     "plots",
     "read",
+    "read_bars",
     "rips",
 ]
 
@@ -41,6 +42,7 @@ _HOMES = {
     "nerve": "nerve_lemma",
     "persistence": "api",
     "read": "files",
+    "read_bars": "files",
     "rips": "api",
 }
 

@@ -2,32 +2,29 @@
 
 import argparse
 import math
+import re
+import sys
 from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 from mvss_tda import __version__
+from mvss_tda.cli.endings import OUTPUT_FORMATS
+from mvss_tda.files.formats import FORMATS
 from mvss_tda.runtime.memory import parse_size
 
 PROGRAM = "mvss-tda"
-DEMO = "demo"
+DEMO, COMPILE = "demo", "compile"
 
-# Listed again here, since the readers and writers need NumPy. A test keeps the lists equal.
-INPUT_FORMATS = (
-    "point-cloud",
-    "distance",
-    "lower-distance",
-    "upper-distance",
-    "sparse",
-    "binary",
-    "dipha",
-    "off",
-)
-OUTPUT_FORMATS = ("summary", "ripser", "pers", "csv", "json")
+_USAGE = f"""{PROGRAM} [FILE] [options]
+       {PROGRAM} {DEMO} [options]
+       {PROGRAM} {COMPILE}"""
 
 _EPILOG = f"""examples:
   {PROGRAM} demo
   {PROGRAM} cloud.csv --dim 2 --threshold 0.15 --output bars.json
   {PROGRAM} - --format lower-distance --output-format ripser < matrix.txt
+
+{COMPILE} compiles and saves all kernels now, so that no later run waits for that.
 
 exit status: 0 done, 1 --check found a difference, 2 a mistake in the input or the flags"""
 
@@ -40,19 +37,26 @@ class _Parser(argparse.ArgumentParser):
 def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = _Parser(
         prog=PROGRAM,
-        usage=f"{PROGRAM} FILE [options]\n       {PROGRAM} {DEMO} [options]",
+        usage=_USAGE,
         description="Exact Vietoris-Rips persistence of a point cloud or a distance matrix.",
         epilog=_EPILOG,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,  # a later flag must not break a script
     )
-    parser.add_argument("file", metavar="FILE", help="the input, or - for standard input")
+    parser.add_argument("file", nargs="?", metavar="FILE", help="the input (default: -, a pipe)")
     parser.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
     _add_input(parser.add_argument_group("input").add_argument)
     _add_computation(parser.add_argument_group("computation").add_argument)
     _add_output(parser.add_argument_group("output").add_argument)
     arguments = parser.parse_args(argv)
-    if arguments.file == DEMO and (arguments.format or arguments.columns):
+    if arguments.file is None:
+        if sys.stdin is None or sys.stdin.isatty():
+            parser.error("name a FILE, or pipe one in")
+        arguments.file = "-"
+    if arguments.file == COMPILE and arguments != parser.parse_args([COMPILE]):
+        parser.error(f"{COMPILE} takes no options; for a file of that name, write ./{COMPILE}")
+    reading = arguments.format, arguments.columns, arguments.header, arguments.key
+    if arguments.file == DEMO and any(option is not None for option in reading):
         parser.error(f"the demo reads no file; for a file of that name, write ./{DEMO}")
     if arguments.file != DEMO and arguments.points:
         parser.error("--points is only for the demo")
@@ -64,9 +68,15 @@ def _add_input(add: Callable[..., object]) -> None:
         "--format",
         type=_input_format,
         metavar="NAME",
-        help=f"{', '.join(INPUT_FORMATS)} (default: detected)",
+        help=f"{', '.join(FORMATS)} (default: detected)",
     )
     add("--columns", metavar="LIST", help="the columns to use, as in x,y,z or 2-4")
+    add(
+        "--header",
+        action=argparse.BooleanOptionalAction,
+        help="whether a first row of numbers names the columns",
+    )
+    add("--key", metavar="NAME", help="the array, sheet or member, if the file has several")
     add("--points", type=_at_least(400), metavar="N", help="about how many points the demo has")
 
 
@@ -93,10 +103,14 @@ def _add_output(add: Callable[..., object]) -> None:
 
 
 def _input_format(text: str) -> str:
-    """The start of a name is enough, as in `--format lower`."""
-    names = [name for name in INPUT_FORMATS if name.startswith(text)]
-    if len(names) != 1:
-        raise argparse.ArgumentTypeError(f"{text!r} is not one of {', '.join(INPUT_FORMATS)}")
+    """The start of a name is enough, as in `--format lower`, and so is what Ripser takes."""
+    names = [
+        name
+        for name, format in FORMATS.items()
+        if text and (name.startswith(text) or re.fullmatch(format.spellings, text))
+    ]
+    if not names:
+        raise argparse.ArgumentTypeError(f"{text!r} is not one of {', '.join(FORMATS)}")
     return names[0]
 
 

@@ -48,6 +48,7 @@ def _method(outcome: Outcome) -> str:
         f"They and their {counted(report.pieces - report.patches, 'intersection')} were reduced "
         f"one by one, by {counted(report.workers, 'worker')}, and sent "
         f"{counted(report.messages, 'message')} along the nerve of the cover. The Mayer-Vietoris "
-        f"spectral sequence glued the remaining {report.glued_cells:,} cells into the exact "
-        "barcode of the whole. Add --check to compare it with GUDHI's."
+        f"spectral sequence glued their {report.glued_cells:,} cells into the exact barcode of the "
+        f"whole, and only {report.serial_cells:,} of those were left for the last, serial "
+        "reduction. Add --check to compare the barcode with GUDHI's."
     )

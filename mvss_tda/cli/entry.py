@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import sys
 import warnings
 from collections.abc import Sequence
@@ -11,8 +12,16 @@ from mvss_tda.cli.arguments import PROGRAM, parse
 MISTAKE, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 
 # The library's messages name its own keywords. Paths and quoted cells must stay as they are.
-_KEYWORD = re.compile(r'\b(format|columns)="([^"]*)"|(?<!\S)(max_dim|memory_limit)(=|\b(?!\.\w))')
-_FLAGS = {"max_dim": "--dim", "memory_limit": "--memory-limit"}
+_KEYWORD = re.compile(
+    r'\b(format|columns|key)="([^"]*)"'
+    r"|(?<!\S)(max_dim|memory_limit|header=True|header=False)(=|\b(?!\.\w))"
+)
+_FLAGS = {
+    "max_dim": "--dim",
+    "memory_limit": "--memory-limit",
+    "header=True": "--header",
+    "header=False": "--no-header",
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -26,7 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         _say("error", f"{error.filename}: {error.strerror}" if error.filename else str(error))
         return MISTAKE
-    except (ValueError, TypeError, MemoryError) as error:
+    except (ValueError, TypeError, ImportError, MemoryError) as error:
         _say("error", str(error) or "out of memory")
         return MISTAKE
     except KeyboardInterrupt:
@@ -36,12 +45,12 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(argv: Sequence[str] | None) -> int:
     arguments = parse(argv)
-    from mvss_tda.cli.job import run  # only now, so that --help waits for neither NumPy nor Numba
+    from mvss_tda.cli import job  # only now, so that --help waits for neither NumPy nor Numba
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)
         warnings.showwarning = lambda message, *_, **__: _say("note", str(message))
-        status = run(arguments)
+        status = job.run(arguments)
     sys.stdout.flush()
     return status
 
@@ -53,5 +62,5 @@ def _say(kind: str, message: str) -> None:
 
 def _as_flag(keyword: re.Match[str]) -> str:
     if keyword[1]:
-        return f"--{keyword[1]} {keyword[2]}"
+        return f"--{keyword[1]} {shlex.quote(keyword[2])}"
     return _FLAGS[keyword[3]] + (" " if keyword[4] else "")

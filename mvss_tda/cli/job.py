@@ -1,5 +1,6 @@
 """One run of the command: read, compute, write, check."""
 
+import copy
 import math
 import sys
 from argparse import Namespace
@@ -10,9 +11,10 @@ from mvss_tda.algebra.field import check_prime
 from mvss_tda.api import rips
 from mvss_tda.cli import check, demo, picture, saving
 from mvss_tda.cli.arguments import DEMO
+from mvss_tda.cli.endings import BINARY, target_for
 from mvss_tda.cli.outcome import Outcome, Problem
 from mvss_tda.cli.summary import describe_input, summary
-from mvss_tda.cli.writers import WRITERS, format_for
+from mvss_tda.cli.writers import TEXTS, chunks_of, write
 from mvss_tda.files import read
 from mvss_tda.result import Persistence
 
@@ -48,6 +50,9 @@ def _check_before_work(arguments: Namespace) -> None:
     saving.require_writable(targets, None if arguments.file in (DEMO, "-") else arguments.file)
     if arguments.plot:
         picture.require_drawable(arguments.plot)
+    format = target_for(arguments.output, arguments.output_format).format
+    if format in BINARY and arguments.output in (None, "-") and sys.stdout.isatty():
+        raise ValueError(f"{format} is not text; name a file with --output")
 
 
 def _pose(arguments: Namespace) -> Problem:
@@ -57,7 +62,8 @@ def _pose(arguments: Namespace) -> Problem:
     else:
         piped = arguments.file == "-"
         source = sys.stdin.buffer if piped else arguments.file
-        dataset = read(source, arguments.format, columns=arguments.columns)
+        options = {name: getattr(arguments, name) for name in ("columns", "header", "key")}
+        dataset = read(source, arguments.format, **options)
         problem = Problem("standard input" if piped else arguments.file, dataset)
     given = {"max_dim": arguments.dim, "threshold": arguments.threshold, "cover": arguments.patches}
     return problem._replace(**{name: value for name, value in given.items() if value is not None})
@@ -67,26 +73,31 @@ def _above_ratio(result: Persistence, ratio: float | None) -> Persistence:
     """Ripser's rule. A bar that never dies is always shown."""
     if ratio is None:
         return result
+    shown = copy.copy(result)
     with np.errstate(invalid="ignore", over="ignore"):
-        diagrams = [
+        shown.diagrams = [
             bars[(bars[:, 1] > ratio * bars[:, 0]) | (bars[:, 1] == math.inf) | (bars[:, 0] == 0)]
             for bars in result.diagrams
         ]
-    return Persistence(diagrams, result.field, result.report)
+    return shown
 
 
 def _deliver(outcome: Outcome, arguments: Namespace) -> None:
     """Files come first, since printing ends the run if the reader of a pipe has left."""
-    format = arguments.output_format or format_for(arguments.output)
+    target = target_for(arguments.output, arguments.output_format)
+    format = target.format
     if arguments.output not in (None, "-"):
-        with saving.whole_file(arguments.output, "w") as file:
-            file.writelines(WRITERS[format](outcome))
+        with saving.whole_file(arguments.output) as file:
+            write(file, target, outcome, chunks_of(outcome, format))
         format = "summary"
     if arguments.plot:
         picture.save(outcome.result, arguments.plot)
     if format != "summary":
         print(describe_input(outcome.problem), file=sys.stderr)
-        sys.stdout.writelines(WRITERS[format](outcome))
+        if format in BINARY:
+            write(sys.stdout.buffer, target, outcome, chunks_of(outcome, format))
+        else:
+            sys.stdout.writelines(TEXTS[format](outcome, chunks_of(outcome, format)))
         return
     sys.stdout.writelines(summary(outcome))
     if arguments.file == DEMO:

@@ -24,7 +24,7 @@ def save(result: Persistence, path: str) -> None:
 
     figure = Figure(figsize=(5, 5), layout="constrained")
     diagram(result, ax=figure.add_subplot())
-    with whole_file(path, "wb") as file:
+    with whole_file(path) as file:
         figure.savefig(file, format=_kind(path), dpi=150)
 
 

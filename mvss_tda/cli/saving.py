@@ -7,7 +7,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any, Literal
+from typing import IO
 
 
 def require_writable(paths: list[str], source: str | None) -> None:
@@ -30,16 +30,16 @@ def require_writable(paths: list[str], source: str | None) -> None:
 
 
 @contextmanager
-def whole_file(path: str, mode: Literal["w", "wb"]) -> Iterator[IO[Any]]:
+def whole_file(path: str) -> Iterator[IO[bytes]]:
     """Write to a draft beside the file, which takes the file's place only once it is complete."""
     if _is_stream(path):
-        with open(path, mode.replace("w", "a")) as stream:
+        with open(path, "ab") as stream:
             yield stream
         return
     target = Path(os.path.realpath(path))  # through a link, not over it
     draft = target.with_name(f".mvss-tda-{secrets.token_hex(6)}.tmp")
     try:
-        with draft.open(mode) as file:
+        with draft.open("wb") as file:
             yield file
             file.flush()
             os.fsync(file.fileno())

@@ -1,37 +1,53 @@
-"""The output for programs. Every number reads back as the same float64."""
+"""The output for programs. Every number reads back as the same float64.
 
+A writer takes the bars in chunks: slices of a table like `Persistence.to_table()`, with the lower
+dimensions first. Those of text hold one chunk at a time.
+"""
+
+import io
 import json
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
-from pathlib import Path
+from functools import partial
+from importlib import import_module
+from itertools import groupby, islice
+from operator import itemgetter
+from typing import IO, Any
 
+import numpy as np
+
+from mvss_tda.cli.endings import Target
 from mvss_tda.cli.outcome import Outcome
 from mvss_tda.cli.summary import summary
 
+Chunks = Iterable[np.ndarray]
+Bars = Iterator[tuple[int, float, float]]
 
-def as_ripser(outcome: Outcome) -> Iterator[str]:
-    for dim, bars in enumerate(outcome.result.diagrams):
+_CHUNK = 1 << 16
+
+
+def as_ripser(outcome: Outcome, chunks: Chunks) -> Iterator[str]:
+    for dim, bars in _by_dimension(outcome, chunks):
         yield f"persistence intervals in dim {dim}:\n"
-        for birth, death in bars.tolist():
+        for _, birth, death in bars:
             yield f" [{_digits(birth)},{' ' if death == math.inf else _digits(death)})\n"
 
 
-def as_pers(outcome: Outcome) -> Iterator[str]:
-    for dim, (birth, death) in outcome.result.to_gudhi():
+def as_pers(outcome: Outcome, chunks: Chunks) -> Iterator[str]:
+    for dim, birth, death in _bars(chunks):
         yield f"{outcome.result.field} {dim} {_digits(birth)} {_digits(death)}\n"
 
 
-def as_csv(outcome: Outcome) -> Iterator[str]:
-    yield "dimension,birth,death\n"
-    for dim, bars in enumerate(outcome.result.diagrams):
-        for birth, death in bars.tolist():
-            yield f"{dim},{birth!r},{death!r}\n"
+def as_rows(separator: str, outcome: Outcome, chunks: Chunks) -> Iterator[str]:
+    yield separator.join(["dimension", "birth", "death"]) + "\n"
+    for dim, birth, death in _bars(chunks):
+        yield f"{dim}{separator}{birth!r}{separator}{death!r}\n"
 
 
-def as_json(outcome: Outcome) -> Iterator[str]:
+def as_json(outcome: Outcome, chunks: Chunks) -> Iterator[str]:
     problem, result = outcome.problem, outcome.result
-    document = {
+    settings = {
         "input": problem.name,
         "format": problem.dataset.format,
         "points": problem.n_points,
@@ -39,35 +55,85 @@ def as_json(outcome: Outcome) -> Iterator[str]:
         "field": result.field,
         "ratio": _finite(outcome.ratio),
         "report": asdict(result.report),
-        "diagrams": [
-            [[_finite(birth), _finite(death)] for birth, death in bars.tolist()]
-            for bars in result.diagrams
-        ],
     }
-    yield json.dumps(document, allow_nan=False)
-    yield "\n"
+    yield json.dumps(settings, allow_nan=False).removesuffix("}") + ', "diagrams": ['
+    for dim, bars in _by_dimension(outcome, chunks):
+        yield ", [" if dim else "["
+        for k, (_, birth, death) in enumerate(bars):
+            yield f"{', ' if k else ''}[{_json(birth)}, {_json(death)}]"
+        yield "]"
+    yield "]}\n"
 
 
-WRITERS: dict[str, Callable[[Outcome], Iterable[str]]] = {
-    "summary": summary,
+def save_npy(file: IO[bytes], outcome: Outcome, chunks: Chunks) -> None:
+    table = np.concatenate(list(chunks))
+    # Unlike `np.save`, this needs no seeking, so it can write to a pipe.
+    np.lib.format.write_array_header_1_0(file, np.lib.format.header_data_from_array_1_0(table))
+    file.write(table.view(np.uint8).data)
+
+
+def save_npz(file: IO[bytes], outcome: Outcome, chunks: Chunks) -> None:
+    table = np.concatenate(list(chunks))
+    bars = np.column_stack([table["birth"], table["death"]])
+    dims = range(outcome.problem.max_dim + 1)
+    diagrams: dict[str, Any] = {f"H{dim}": bars[table["dimension"] == dim] for dim in dims}
+    archive = io.BytesIO()  # a zip archive is finished by seeking back
+    np.savez(archive, **diagrams)
+    file.write(archive.getbuffer())
+
+
+TEXTS: dict[str, Callable[[Outcome, Chunks], Iterable[str]]] = {
+    "summary": lambda outcome, _: summary(outcome),
     "ripser": as_ripser,
     "pers": as_pers,
-    "csv": as_csv,
+    "csv": partial(as_rows, ","),
+    "tsv": partial(as_rows, "\t"),
     "json": as_json,
 }
+ARRAYS = {"npy": save_npy, "npz": save_npz}
 
 
-def format_for(output: str | None) -> str:
-    """The format when none is named: whoever asks for an output wants every bar."""
-    if output is None:
-        return "summary"
-    ending = Path(output).suffix.lower().removeprefix(".")
-    return ending if ending in ("pers", "csv", "json") else "ripser"
+def write(file: IO[bytes], target: Target, outcome: Outcome, chunks: Chunks) -> None:
+    if target.compressor:
+        with import_module(target.compressor).open(file, "wb") as packed:
+            write(packed, Target(target.format), outcome, chunks)
+    elif target.format in ARRAYS:
+        ARRAYS[target.format](file, outcome, chunks)
+    else:
+        pieces = iter(TEXTS[target.format](outcome, chunks))
+        while text := "".join(islice(pieces, 4096)):
+            file.write(text.encode())
+
+
+def chunks_of(outcome: Outcome, format: str) -> Chunks:
+    table = outcome.result.to_table()
+    if format == "pers":  # GUDHI's order: the highest dimension first, and in it the longest bar
+        table = table[np.lexsort([table["birth"] - table["death"], -table["dimension"]])]
+    return np.split(table, range(_CHUNK, len(table), _CHUNK))
+
+
+def _bars(chunks: Chunks) -> Bars:
+    for chunk in chunks:
+        yield from chunk.tolist()
+
+
+def _by_dimension(outcome: Outcome, chunks: Chunks) -> Iterator[tuple[int, Bars]]:
+    """Every dimension, even one with no bar."""
+    due = 0
+    for dim, bars in groupby(_bars(chunks), itemgetter(0)):
+        yield from ((empty, iter(())) for empty in range(due, dim))
+        yield dim, bars
+        due = dim + 1
+    yield from ((empty, iter(())) for empty in range(due, outcome.problem.max_dim + 1))
 
 
 def _digits(value: float) -> str:
     """As C++ prints a whole number, since scripts look for Ripser's `[0, )`."""
     return repr(value).removesuffix(".0")
+
+
+def _json(value: float) -> str:
+    return repr(value) if math.isfinite(value) else "null"
 
 
 def _finite(value: float | None) -> float | None:

@@ -1,6 +1,20 @@
-"""Reads point clouds and distance matrices from the files in which people keep them."""
+"""Reads point clouds, distance matrices and bars from the files in which people keep them."""
 
-from mvss_tda.files.dataset import Dataset
-from mvss_tda.files.reading import read
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["Dataset", "read"]
+if TYPE_CHECKING:
+    from mvss_tda.files.bars import read_bars
+    from mvss_tda.files.dataset import Dataset
+    from mvss_tda.files.reading import read
+
+__all__ = ["Dataset", "read", "read_bars"]
+
+# Names load on first use, so that the command's help can list the formats without NumPy.
+_HOMES = {"Dataset": "dataset", "read": "reading", "read_bars": "bars"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

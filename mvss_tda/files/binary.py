@@ -1,70 +1,91 @@
-"""The formats that are not text: NumPy's, DIPHA's and Ripser's."""
+"""The binary distance matrices of DIPHA and of Ripser."""
 
-import io
 import math
 import struct
-from tokenize import TokenError
 
 import numpy as np
-from numpy.lib import format as npy
 
-from mvss_tda.files.table import Table
-from mvss_tda.files.triangles import unfold
+from mvss_tda.files.dataset import Dataset
+from mvss_tda.files.detection import is_distance_matrix
+from mvss_tda.files.source import Source
+from mvss_tda.files.triangles import is_triangular, unfold
 
-NPY_MAGIC = npy.MAGIC_PREFIX
-DIPHA_MAGIC = struct.pack("<q", 8067171840)
-
+_DIPHA_MAGIC = struct.pack("<q", 8067171840)
 _DIPHA_HEADER = struct.Struct("<8sqq")  # magic, kind of file, points
 _DIPHA_DISTANCE_MATRIX = 7
 
-
-def read_npy(content: bytes) -> Table:
-    stream = io.BytesIO(content)
-    shape, dtype = _npy_header(stream)
-    if dtype.hasobject:
-        raise ValueError("the array holds pickled objects, which are never loaded; save numbers")
-    if dtype.kind not in "biuf":
-        raise ValueError(f"the array must hold real numbers, not {dtype}")
-    if len(shape) not in (1, 2) or min(shape) < 1:
-        raise ValueError(f"the array must have one or two axes and some data, not shape {shape}")
-    _check_size(len(content) - stream.tell(), math.prod(shape) * dtype.itemsize, shape)
-    array = np.load(io.BytesIO(content), allow_pickle=False).reshape(shape[0], -1)
-    # Floats keep their type, by which `rips` knows how much rounding noise to expect.
-    return Table(array if dtype.kind == "f" else array.astype(np.float64), range(array.shape[1]))
+_MISTAKEN_TYPES = {
+    "<f8": "64-bit floats",
+    ">f4": "32-bit floats in big-endian byte order",
+    ">f8": "64-bit floats in big-endian byte order",
+}
+_ORDINARY, _CREDIBLE = 40, 64  # powers of two between a distance and 1
 
 
-def _npy_header(stream: io.BytesIO) -> tuple[tuple[int, ...], np.dtype]:
-    try:
-        first_version = npy.read_magic(stream) == (1, 0)
-        read_header = npy.read_array_header_1_0 if first_version else npy.read_array_header_2_0
-        shape, _, dtype = read_header(stream)
-    except (ValueError, TypeError, SyntaxError, TokenError):
-        raise ValueError("the header of the .npy file is damaged") from None
-    return shape, dtype
-
-
-def read_dipha(content: bytes) -> np.ndarray:
-    if not content.startswith(DIPHA_MAGIC) or len(content) < _DIPHA_HEADER.size:
+def read_dipha(source: Source) -> Dataset:
+    content = source.content
+    if not content.startswith(_DIPHA_MAGIC) or len(content) < _DIPHA_HEADER.size:
         raise ValueError("the file does not start with a DIPHA header")
     _, kind, n = _DIPHA_HEADER.unpack_from(content)
     if kind != _DIPHA_DISTANCE_MATRIX:
         raise ValueError(f"this DIPHA file is of type {kind}; a distance matrix is of type 7")
     if n < 1:
         raise ValueError(f"the header promises {n} points")
-    _check_size(len(content) - _DIPHA_HEADER.size, 8 * n * n, (n, n))
-    return _without_nan(np.frombuffer(content, "<f8", offset=_DIPHA_HEADER.size)).reshape(n, n)
+    check_size(len(content) - _DIPHA_HEADER.size, 8 * n * n, (n, n))
+    entries = np.frombuffer(content, "<f8", offset=_DIPHA_HEADER.size)
+    return Dataset(_without_nan(entries).reshape(n, n), "dipha")
 
 
-def read_binary(content: bytes) -> np.ndarray:
+def read_binary(source: Source) -> Dataset:
     """Ripser's own format is the lower triangle in float32, with no header."""
+    content = source.content
     if not content[:4096].strip(b"0123456789.,;eE+- \t\r\n"):
         raise ValueError('the file is text, so it is not in format="binary"')
     if len(content) % 4:
         raise ValueError(f"{len(content):,} bytes are not a whole number of 32-bit floats")
-    return unfold(_without_nan(np.frombuffer(content, "<f4")), "lower-distance")
+    if mistake := _what_else(content):
+        raise ValueError(
+            f'the file seems to hold {mistake}, but format="binary" is a triangle of '
+            'little-endian 32-bit floats. Write it with astype("<f4"), or save a .npy file'
+        )
+    entries = _without_nan(np.frombuffer(content, "<f4"))
+    return Dataset(unfold(entries, "lower-distance"), "binary")
 
 
-def _check_size(held: int, promised: int, shape: tuple[int, ...]) -> None:
+def _what_else(content: bytes) -> str | None:
+    """With no header, only the values can tell that they are being read in the wrong way."""
+    start = content[: 1 << 16]
+    entries = np.frombuffer(start, "<f4")
+    wildness = _wildness(entries)
+    rivals = [
+        (_wildness(np.frombuffer(start, dtype)), name)
+        for dtype, name in _MISTAKEN_TYPES.items()
+        if len(content) % (size := np.dtype(dtype).itemsize) == 0
+        and is_triangular(len(content) // size)
+    ]
+    if rivals and wildness > _ORDINARY and min(rivals)[0] < min(wildness, _CREDIBLE):
+        return min(rivals)[1]
+    if any(start) and (entries.view("<u4") < 1 << 23).all():  # no exponent at all
+        return "integers"
+    n = math.isqrt(len(content) // 4)
+    if n > 2 and 4 * n * n == len(content) and wildness < math.inf and entries.any():
+        return "a full matrix" if is_distance_matrix(np.ndarray((n, n), "<f4", content)) else None
+    return None
+
+
+def _wildness(entries: np.ndarray) -> float:
+    """How far the values are from being ordinary distances."""
+    if np.isnan(entries).any() or (entries < 0).any():
+        return math.inf
+    # A round number leaves the low half of a float64 empty, and its high half looks ordinary.
+    low_halves = entries[int(entries.dtype.str[0] == ">") :: 2]
+    halved = entries.itemsize == 4 and len(entries) % 2 == 0 and not low_halves.any()
+    if halved and entries.any():
+        return math.inf
+    return float(np.abs(np.log2(entries[(entries > 0) & (entries < math.inf)])).max(initial=0))
+
+
+def check_size(held: int, promised: int, shape: tuple[int, ...]) -> None:
     if held != promised:
         raise ValueError(
             f"the header promises shape {shape}, which takes {promised:,} bytes, "

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mvss_tda.files.dialect import is_figure
+from mvss_tda.files.dialect import is_date, is_figure
 from mvss_tda.files.remarks import remark
 from mvss_tda.files.sheet import Sheet
 from mvss_tda.files.table import Table, describe_column
@@ -17,7 +17,9 @@ _SPAN = re.compile(r"(\d+)(-(\d*))?")
 _PANDAS_INDEX = re.compile(r"|Unnamed: 0(\.\d+)?")
 _AXIS = re.compile(r"[xyzw]\d*", re.IGNORECASE)
 _LABEL = re.compile(
-    r"(?:.*[\W_])?(?:id|idx|index|labels?|class|target|cluster|category|group|species|name|row)",
+    r"(?:.*[\W_]|.*(?-i:[a-z](?=[A-Z])))?"  # as in point_id, or SampleID
+    r"(?:id|idx|index|labels?|class|target|cluster|category|group|species|name|row)"
+    r"|(?:sample|subject|patient|point|cell|node|row|u|uu)id|rownames|\.\.\.1",
     re.IGNORECASE,
 )
 
@@ -31,6 +33,12 @@ def picked(columns: Columns, width: int, names: list[str] | None) -> list[int]:
     if not positions or len(set(positions)) < len(positions):
         raise ValueError(f"pick at least one column, and each only once, not {columns!r}")
     return positions
+
+
+def pick(table: Table, columns: Columns | None) -> Table:
+    if columns is None:
+        return table
+    return table.keep(picked(columns, table.values.shape[1], table.names))
 
 
 def _from_text(text: str, width: int, names: list[str]) -> list[int]:
@@ -73,6 +81,8 @@ def numeric_columns(sheet: Sheet) -> list[int]:
             remark(f"left out {describe_column(k, sheet.names)}, which labels the rows")
         elif any(cells) and not any(map(is_figure, cells)):
             remark(f"left out {describe_column(k, sheet.names)}, which holds text")
+        elif any(cells) and all(map(is_date, filter(None, cells))):
+            remark(f"left out {describe_column(k, sheet.names)}, which holds dates or times")
         else:
             positions.append(k)
     if not positions:
@@ -92,7 +102,7 @@ def is_label_name(name: str) -> bool:
 def without_labels(table: Table) -> Table:
     """Leave out the numbers that the header calls labels, and question those that look it."""
     every = range(table.values.shape[1])
-    labels = [k for k in every if is_label_name(table.name(k)) and is_whole(table.values[:, k])]
+    labels = [k for k in every if _is_label(table, k)]
     if 0 < len(labels) < len(every):
         for k in labels:
             remark(f"left out {table.column(k)}, which holds labels")
@@ -101,24 +111,48 @@ def without_labels(table: Table) -> Table:
         for k in (0, table.values.shape[1] - 1):
             if not _AXIS.fullmatch(table.name(k)):
                 _question(table, k)
+        _question_lone_y(table)
     return table
+
+
+def _is_label(table: Table, k: int) -> bool:
+    column, names = table.values[:, k], set(table.names or ())
+    # R gives the name X to the row numbers in a file of its own that it has read back.
+    if table.name(k) == "X" and k == 0 and "Y" not in names and ("x" in names or "y" not in names):
+        return is_whole(column) and column[0] > 0 and bool((np.diff(column) > 0).all())
+    return is_label_name(table.name(k)) and is_whole(column)
+
+
+def _question_lone_y(table: Table) -> None:
+    """With no x beside it, y is what machine learning calls the class."""
+    names = [table.name(k).lower() for k in range(table.values.shape[1])]
+    if "y" in names and "x" not in names and is_whole(table.values[:, names.index("y")]):
+        _remark_on_labels(table, names.index("y"))
 
 
 def _question(table: Table, k: int) -> None:
     column = table.values[:, k]
     if not is_whole(column) or (column == column[0]).all():
         return
+    if len(column) > 3 and column[0] in (0, 1) and (np.diff(column) == 1).all():
+        raise ValueError(f"{table.column(k)} counts the rows, like an index. {_choice(table, k)}")
+    if not is_whole(table.values):
+        _remark_on_labels(table, k)
+
+
+def _remark_on_labels(table: Table, k: int) -> None:
+    remark(
+        f"took {table.column(k)} as a coordinate, but its whole numbers may be labels. "
+        + _choice(table, k)
+    )
+
+
+def _choice(table: Table, k: int) -> str:
     others = [position for position in table.positions if position != table.positions[k]]
-    choice = (
+    return (
         f'Pass columns="{_spans(others)}" to leave it out, '
         f'or columns="{_spans(table.positions)}" to keep it'
     )
-    if len(column) > 3 and column[0] in (0, 1) and (np.diff(column) == 1).all():
-        raise ValueError(f"{table.column(k)} counts the rows, like an index. {choice}")
-    if not is_whole(table.values):
-        remark(
-            f"took {table.column(k)} as a coordinate, but its whole numbers may be labels. {choice}"
-        )
 
 
 def is_whole(values: np.ndarray) -> bool:

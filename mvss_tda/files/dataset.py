@@ -1,21 +1,11 @@
 """What `read` returns."""
 
 from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 import numpy as np
 
-Format = Literal[
-    "point-cloud",
-    "distance",
-    "lower-distance",
-    "upper-distance",
-    "sparse",
-    "binary",
-    "dipha",
-    "off",
-]
-FORMATS: tuple[Format, ...] = get_args(Format)
+from mvss_tda.files.formats import FORMATS
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,12 +17,12 @@ class Dataset:
     """
 
     data: Any
-    format: Format
+    format: str
 
     @property
     def metric(self) -> Literal["euclidean", "precomputed"]:
         """Whether `data` holds coordinates or distances, in the words of `rips`."""
-        return "euclidean" if self.format in ("point-cloud", "off") else "precomputed"
+        return "euclidean" if FORMATS[self.format].holds == "points" else "precomputed"
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
         if self.format == "sparse":

@@ -3,15 +3,19 @@
 import numpy as np
 
 from mvss_tda.files.columns import is_whole
-from mvss_tda.files.dataset import Format
+from mvss_tda.files.correlation import ADVICE, could_be_correlations
 from mvss_tda.files.table import Table
 from mvss_tda.files.triangles import TRIANGLES, is_triangular
 
 PRINTED_NOISE = 2e-4  # MATLAB writes five digits, and mirror entries may differ in the last
 
 
-def detect(table: Table) -> Format:
+def detect(table: Table) -> str:
     formats = candidates(table)
+    if "correlation" in formats:
+        raise ValueError(
+            f'this looks like a correlation matrix. {ADVICE}, or else format="point-cloud"'
+        )
     if len(formats) > 1:
         rows, width = table.values.shape
         choices = " or ".join(f'format="{format}"' for format in formats)
@@ -19,15 +23,17 @@ def detect(table: Table) -> Format:
     return formats[0]
 
 
-def candidates(table: Table) -> list[Format]:
+def candidates(table: Table) -> list[str]:
     rows, width = table.values.shape
     if is_distance_matrix(table.values):
         return ["distance"]
-    formats: list[Format] = ["point-cloud"]
+    formats: list[str] = ["point-cloud"]
     if [table.name(k).lower() for k in range(min(width, 2))] == ["x", "y"]:
         return formats
     if _resembles_a_matrix(table.values):
-        formats.append("distance")
+        corner = _corner(table.values)
+        correlated = rows == width and could_be_correlations(corner, corner.diagonal())
+        formats.append("correlation" if correlated else "distance")
     if _could_be_edges(table.values):
         formats.append("sparse")
     # A long single line is more likely a triangle that lost an entry than a single point.

@@ -9,6 +9,8 @@ import numpy as np
 
 from mvss_tda.files.remarks import remark
 
+WITH_DECIMAL_COMMA = re.compile(r"\s*[-+]?\d+(?:,\d+(?:e[-+]?\d+)?)?\s*", re.IGNORECASE)
+
 _FIGURE = re.compile(
     r"""
     \W*\d[\d\We]*                   # digits, with any signs around them
@@ -17,6 +19,13 @@ _FIGURE = re.compile(
     | \#n/a | \#[a-z/0]+[!?]        # a spreadsheet's error value
     """,
     re.IGNORECASE | re.VERBOSE,
+)
+_DATE = re.compile(
+    r"""
+    (?: \d{4}([-/.])\d\d?\1\d\d? | \d\d?([-/.])\d\d?\2\d\d(?:\d\d)? )(?:\ .*)?
+    | \d\d?:\d\d(?::\d\d(?:\.\d+)?)?   # a time of day
+    """,
+    re.VERBOSE,
 )
 _DIGITS = re.compile(r"(?<![\w.])\d[\d.]*(?:e[-+]?\d+)?", re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')
@@ -30,6 +39,10 @@ _SWAPPED_MARKS = str.maketrans(",.", ".,")  # a point among decimal commas must 
 def is_figure(cell: str) -> bool:
     """Whether a cell stands for a number, even a missing or misspelt one."""
     return _FIGURE.fullmatch(cell) is not None
+
+
+def is_date(cell: str) -> bool:
+    return _DATE.fullmatch(cell) is not None
 
 
 def is_word(cell: str) -> bool:

@@ -62,9 +62,13 @@ def _encoding(content: bytes) -> str:
     return next(marked, None) or next(unmarked, "utf-8")
 
 
-def split_lines(text: str) -> Lines:
+def respelled(text: str) -> str:
     for old, new in _RESPELLED.items():
         text = text.replace(old, new)
+    return text
+
+
+def split_lines(text: str) -> Lines:
     every = text.split("\n")
     numbers = [
         number

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from mvss_tda.files.columns import without_labels
-from mvss_tda.files.dataset import Dataset, Format
+from mvss_tda.files.columns import Columns, pick, without_labels
+from mvss_tda.files.correlation import as_distances
+from mvss_tda.files.dataset import Dataset
 from mvss_tda.files.detection import (
     PRINTED_NOISE,
     asymmetry,
@@ -13,36 +14,37 @@ from mvss_tda.files.detection import (
 )
 from mvss_tda.files.remarks import remark
 from mvss_tda.files.table import Table
-from mvss_tda.files.triangles import unfold
+from mvss_tda.files.triangles import from_entries
 
 _MOST_VERTICES = 2**31 - 1
 _COMPUTED_NOISE = 1e-9  # `rips` copes with this much by itself
 
 
-def interpret(table: Table, format: Format | None, columns_picked: bool) -> Dataset:
+def interpret(table: Table, format: str | None, columns_picked: bool) -> Dataset:
     table.refuse(np.isnan(table.values), "is not a number")
     if not columns_picked and _may_hold_labels(table, format):
         table = without_labels(table)
     format = format or detect(table)
     if format == "point-cloud":
-        points = as_points(table)
-        _question_first_row(table)
-        return Dataset(points, format)
+        return Dataset(as_points(table), format)
     if format == "distance":
-        return Dataset(_as_square(table), format)
+        return Dataset(as_square(table), format)
+    if format == "correlation":
+        return Dataset(as_distances(as_square(table, "correlation")), format)
     if format == "sparse":
-        return Dataset(_as_edges(table), format)
+        return Dataset(as_edges(table), format)
     if is_distance_matrix(table.values):
         raise ValueError('this is a full matrix, not a triangle. Pass format="distance"')
-    return Dataset(unfold(table.values.ravel(), format), format)
+    return from_entries(table.values.ravel(), format)
 
 
-def _may_hold_labels(table: Table, format: Format | None) -> bool:
+def _may_hold_labels(table: Table, format: str | None) -> bool:
     rows, width = table.values.shape
     if format is None:
         return candidates(table) == ["point-cloud"]
-    spare = {"point-cloud": True, "distance": width > rows, "sparse": width > 3}
-    return spare.get(format, False)
+    if format in ("distance", "correlation"):
+        return width > rows
+    return format == "point-cloud" or (format == "sparse" and width > 3)
 
 
 def as_points(table: Table) -> np.ndarray:
@@ -50,22 +52,16 @@ def as_points(table: Table) -> np.ndarray:
     return table.values
 
 
-def _question_first_row(table: Table) -> None:
-    """Years, or pandas's column numbers above whole numbers, are a header that looks like data."""
-    rows, width = table.values.shape
-    if table.lines is None or table.names or rows < 5 or width < 2:
-        return
-    first, second = table.values[:2]
-    counts_up = first[0] % 1 == 0 and (np.diff(first) == 1).all()
-    if counts_up and (first[0] == 0 or width > 2) and not (np.diff(second) == 1).all():
-        remark(f"took {table.row(0)} as a point. If it numbers the columns, start it with #")
+def as_positions(points: np.ndarray, columns: Columns | None) -> np.ndarray:
+    """The vertices or atoms that a library has read."""
+    return as_points(pick(Table(points, range(3), ["x", "y", "z"]), columns))
 
 
-def _as_square(table: Table) -> np.ndarray:
+def as_square(table: Table, what: str = "distance") -> np.ndarray:
     rows, width = table.values.shape
     if rows != width:
         raise ValueError(
-            f"a distance matrix is square, but this one has {width} columns and ends after "
+            f"a {what} matrix is square, but this one has {width} columns and ends after "
             f"{rows} rows, at {table.row(rows - 1)}"
         )
     if table.lines is not None and _COMPUTED_NOISE < asymmetry(table.values) <= PRINTED_NOISE:
@@ -74,7 +70,7 @@ def _as_square(table: Table) -> np.ndarray:
     return table.values
 
 
-def _as_edges(table: Table) -> object:
+def as_edges(table: Table) -> object:
     from scipy.sparse import coo_array  # slow to import
 
     if table.values.shape[1] != 3:

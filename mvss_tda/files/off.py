@@ -2,23 +2,25 @@
 
 import re
 
-from mvss_tda.files.columns import Columns, picked
+from mvss_tda.files.columns import picked
 from mvss_tda.files.dataset import Dataset
 from mvss_tda.files.dialect import Dialect
 from mvss_tda.files.lines import Lines
 from mvss_tda.files.meaning import as_points
 from mvss_tda.files.sheet import Sheet
+from mvss_tda.files.source import Source
 from mvss_tda.files.table import tabulate
 
 # ST, C and N announce textures, colours and normals, which follow the coordinates.
 _KEYWORD = re.compile(r"\s*(?P<extras>(?:ST)?C?N?)(?P<four>4?)(?P<n>n?)OFF(?P<rest>[\d\s]*)(#.*)?")
 
 
-def is_off(lines: Lines) -> bool:
-    return _KEYWORD.fullmatch(lines.texts[0]) is not None
+def is_off(source: Source) -> bool:
+    return _KEYWORD.fullmatch(source.lines.texts[0]) is not None
 
 
-def read_off(lines: Lines, columns: Columns | None) -> Dataset:
+def read_off(source: Source) -> Dataset:
+    lines, columns = source.lines, source.columns
     keyword = _KEYWORD.fullmatch(lines.texts[0])
     if not keyword:
         raise ValueError(f"line {lines.numbers[0]}: an OFF file starts with OFF or nOFF")
@@ -56,10 +58,16 @@ def _vertices(body: Lines, counts: list[int], header: int) -> Lines:
     vertices, faces = counts[:2]
     if not vertices:
         raise ValueError(f"line {header} promises no vertices")
-    # Edges are counted, but hardly ever listed.
-    if not vertices + faces <= len(body) <= sum(counts):
+    # Edges are counted, but hardly ever listed. Faces may be missing too, since they are not read.
+    short = vertices <= len(body) < vertices + faces and _is_face(body.texts[vertices - 1])
+    if short or not vertices <= len(body) <= sum(counts):
         raise ValueError(
             f"line {header} promises {vertices} vertices and {faces} faces, "
             f"but {len(body)} lines follow"
         )
     return body[:vertices]
+
+
+def _is_face(text: str) -> bool:
+    size, *corners = text.split()
+    return len(corners) > 2 and size == str(len(corners)) and all(map(str.isdecimal, corners))

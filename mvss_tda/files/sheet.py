@@ -5,11 +5,15 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from mvss_tda.files.dialect import Dialect, is_figure, is_word, sniff
+import numpy as np
+
+from mvss_tda.files.dialect import WITH_DECIMAL_COMMA, Dialect, is_figure, is_word, sniff
 from mvss_tda.files.lines import Lines
 from mvss_tda.files.remarks import remark
 
 _WHOLE = re.compile(r"[-+]?\d+")
+_ONE_NAME = re.compile(r'"[^"]*"|\S+(?: [(\[].*[)\]])?')  # it may have a unit
+_ALL_QUOTED = re.compile(r'(?:"[^"]*"[\s,;|]*)+')
 _SHORT_NAME = re.compile(r"[a-z]|[a-z_]+\d+|id|label", re.IGNORECASE)
 
 
@@ -36,14 +40,48 @@ class _Makeup(NamedTuple):
         return cls(sum(map(is_figure, start)), sum(map(is_word, start)))
 
 
-def as_sheet(lines: Lines) -> Sheet:
-    dialect = sniff(lines.texts)
+def as_sheet(lines: Lines, header: bool | None = None, dialect: Dialect | None = None) -> Sheet:
+    """`header` says whether a first row of numbers names the columns, if the caller knows."""
+    dialect = dialect or _one_column_dialect(lines, header) or sniff(lines.texts)
     head = _head(lines, dialect)
     start = _first_row(head, lines)
-    width = Counter(map(len, head[start:])).most_common(1)[0][0]
-    sheet = Sheet(lines[start:], dialect, head[start:], width)
+    if header is None and _is_header_of_numbers(head[start:], lines[start:], dialect):
+        start += 1
+    sheet = _sheet_from(start, head, lines, dialect)
+    if header and not (start and sheet.names):
+        if start + 1 == len(lines):
+            raise ValueError("no row follows the header")
+        return _sheet_from(start + 1, head, lines, dialect)
+    return sheet
+
+
+def _sheet_from(start: int, head: list[list[str]], lines: Lines, dialect: Dialect) -> Sheet:
+    sample = head[start:] or [dialect.cells(lines.texts[start])]
+    width = Counter(map(len, sample)).most_common(1)[0][0]
+    sheet = Sheet(lines[start:], dialect, sample, width)
     names = _header(sheet, lines[:start]) if start else _caption(sheet, lines.caption)
     return replace(sheet, names=names, width=len(names)) if names else sheet
+
+
+def _one_column_dialect(lines: Lines, header: bool | None) -> Dialect | None:
+    """Only a single name above them tells decimal commas from two columns of whole numbers."""
+    name, rows = lines.texts[0].strip(), lines.texts[1:]
+    if header is False or "," in name or not is_word(name):
+        return None
+    if not all(map(WITH_DECIMAL_COMMA.fullmatch, rows)) or not any("," in row for row in rows):
+        return None
+    if header is None and not _ONE_NAME.fullmatch(name):
+        remark(
+            f"took line {lines.numbers[0]} for a title above two columns. "
+            "If it names one column with decimal commas, pass header=True"
+        )
+        return None
+    if header is None:
+        remark(
+            f"read one column, {name}, with decimal commas. "
+            "If that is a title above two columns, pass header=False"
+        )
+    return Dialect(";", decimal_comma=True)
 
 
 def is_uneven(sample: list[list[str]]) -> bool:
@@ -107,14 +145,41 @@ def _first_row(head: list[list[str]], lines: Lines) -> int:
     for k in range(start):
         if makeups[k].figures:
             remark(f"skipped line {lines.numbers[k]} as a title: {lines.texts[k][:40]!r}")
-    if _numbers_the_columns(head[start], head[start + 1 :]):
-        if head[start][0]:
-            remark(
-                f"took line {lines.numbers[start]} for the header that pandas writes. "
-                "If it is a point, write its 0 as 0.0"
-            )
-        return start + 1
     return start
+
+
+def _is_header_of_numbers(head: list[list[str]], lines: Lines, dialect: Dialect) -> bool:
+    cells, below = head[0], head[1:]
+    if not below:
+        return False
+    if not cells[0] and len(below) > 1 and _repeats_row_labels(cells[1:], below):
+        return True
+    if _numbers_the_columns(cells, below):
+        kind = "the header that pandas writes" if cells[0] else None
+    elif _ALL_QUOTED.fullmatch(lines.texts[0]) and not any(
+        map(_ALL_QUOTED.fullmatch, lines.texts[1:5])
+    ):
+        kind = "a header, since it alone is in quotes"
+    elif len(lines) == len(cells) + 1 and _names_a_matrix(cells, below, dialect):
+        kind = "the header of a matrix"
+    else:
+        return False
+    if kind:
+        remark(f"took line {lines.numbers[0]} for {kind}. If it is a point, pass header=False")
+    return True
+
+
+def _names_a_matrix(cells: list[str], below: list[list[str]], dialect: Dialect) -> bool:
+    """Whether distinct numbers stand above a symmetric square with a diagonal of 0 or of 1."""
+    side = min(len(cells), len(below))
+    if side < 3 or len(set(cells)) < len(cells) or any(len(row) != len(cells) for row in below):
+        return False
+    corner = dialect.parse((dialect.separator or " ").join(row[:side]) for row in below[:side])
+    if corner is None or corner.shape != (side, side):
+        return False
+    plain = any(np.allclose(corner.diagonal(), value) for value in (0, 1))
+    filled = 2 * np.count_nonzero(corner) > corner.size
+    return bool(plain and filled and np.allclose(corner, corner.T, rtol=1e-3, atol=0))
 
 
 def _is_row(makeup: _Makeup, usual: _Makeup) -> bool:

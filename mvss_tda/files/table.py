@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mvss_tda.files.dialect import is_word
+from mvss_tda.files.dialect import Dialect, is_word
+from mvss_tda.files.lines import Lines
 from mvss_tda.files.sheet import Sheet
 
 
@@ -52,6 +53,11 @@ def tabulate(sheet: Sheet, positions: list[int]) -> Table:
     else:
         values = whole.take(positions, axis=1)
     return Table(values, positions, sheet.names, sheet.rows.numbers)
+
+
+def as_spaced_table(rows: Lines, width: int) -> Table:
+    """Rows of a format that knows only spaces and decimal points."""
+    return tabulate(Sheet(rows, Dialect(), [], width), list(range(width)))
 
 
 def _cell_by_cell(sheet: Sheet, positions: list[int]) -> np.ndarray:

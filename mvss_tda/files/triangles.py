@@ -1,14 +1,26 @@
 """Distance matrices of which only one triangle is written down."""
 
 import math
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from mvss_tda.files.dataset import Dataset, Format
+from mvss_tda.files.correlation import ADVICE, are_ones, as_distances, could_be_correlations
+from mvss_tda.files.dataset import Dataset
+from mvss_tda.files.dialect import is_word
+from mvss_tda.files.lines import Lines
 from mvss_tda.files.remarks import remark
 from mvss_tda.files.sheet import Sheet, is_uneven
 
-TRIANGLES: tuple[Format, ...] = ("lower-distance", "upper-distance")
+TRIANGLES = ("lower-distance", "upper-distance")
+
+
+class Staircase(NamedTuple):
+    """A triangle with one row of the matrix on each line."""
+
+    sheet: Sheet
+    order: str  # one of TRIANGLES
 
 
 def side_of(count: int) -> int:
@@ -20,7 +32,7 @@ def is_triangular(count: int) -> bool:
     return math.comb(side_of(count), 2) == count
 
 
-def unfold(entries: np.ndarray, format: Format) -> np.ndarray:
+def unfold(entries: np.ndarray, format: str) -> np.ndarray:
     """The square matrix of a triangle that is listed row by row."""
     n = side_of(len(entries))
     if not is_triangular(len(entries)):
@@ -37,20 +49,55 @@ def unfold(entries: np.ndarray, format: Format) -> np.ndarray:
     return square
 
 
-def staircase(sheet: Sheet) -> Format | None:
+def staircase(sheet: Sheet) -> Staircase | None:
     """The triangle that the first rows outline, if they do."""
-    widths = [len(cells) for cells in sheet.sample]
-    if widths[:2] == [1, 2] and is_uneven(sheet.sample):
+    labels = ["".join(cells[:1]) for cells in sheet.sample]
+    labelled = all(map(is_word, labels)) or (all(labels) and sheet.names and not sheet.names[0])
+    if not labelled:
+        return Staircase(sheet, order) if (order := _outline(sheet.sample)) else None
+    if not (order := _outline([cells[1:] for cells in sheet.sample if cells[1:]])):
+        return None
+    remark("left out column 1, which labels the rows")
+    join = (sheet.dialect.separator or " ").join
+    cells = map(sheet.dialect.cells, sheet.rows.texts)
+    rows = {n: join(row[1:]) for n, row in zip(sheet.rows.numbers, cells, strict=True) if row[1:]}
+    return Staircase(replace(sheet, rows=Lines(list(rows.values()), list(rows))), order)
+
+
+def _outline(sample: list[list[str]]) -> str | None:
+    if [len(cells) for cells in sample[:2]] == [1, 2] and is_uneven(sample):
         return "lower-distance"
-    filled = [sum(map(bool, cells)) for cells in sheet.sample]
-    if filled[:3] == [filled[0], filled[0] - 1, filled[0] - 2]:
+    filled = [sum(map(bool, cells)) for cells in sample[:3]]
+    if len(filled) == 3 and filled == [filled[0], filled[0] - 1, filled[0] - 2]:
         return "upper-distance"
     return None
 
 
-def read_staircase(sheet: Sheet, format: Format) -> Dataset:
-    """A triangle with one row of the matrix on each line."""
-    lower = format == "lower-distance"
+def read_staircase(stairs: Staircase, format: str | None) -> Dataset:
+    order = stairs.order
+    if format in TRIANGLES and format != order:
+        raise ValueError(f'the rows have the shape of format="{order}", not of {format}')
+    square = unfold(np.concatenate(_steps(stairs)), order)
+    # If the rows hold the diagonal, it has been unfolded to just beside the true one.
+    rim = square.diagonal(1)
+    if format == "correlation":
+        has_diagonal = are_ones(rim) or (not rim.any() and square.any())
+        return Dataset(as_distances(_shrunk(square, order) if has_diagonal else square), format)
+    if not rim.any() and square.any():
+        side = "end" if order == "lower-distance" else "start"
+        remark(f"took the zeros that {side} the rows for the diagonal")
+        return Dataset(_shrunk(square, order), order)
+    if format not in TRIANGLES and _is_correlation(square, order):
+        raise ValueError(
+            "this looks like a triangle of correlations or similarities, with its diagonal of "
+            f'ones. {ADVICE}, or format="{order}" if the ones are distances'
+        )
+    _question_rim(square, order)
+    return Dataset(square, order)
+
+
+def _steps(stairs: Staircase) -> list[np.ndarray]:
+    sheet, lower = stairs.sheet, stairs.order == "lower-distance"
     rows = [_row(sheet, k, indented=not lower) for k in range(len(sheet.rows))]
     for k, (line, row) in enumerate(zip(sheet.rows.numbers, rows, strict=True)):
         expected = k + 1 if lower else max(len(rows[0]) - k, 0)
@@ -60,18 +107,58 @@ def read_staircase(sheet: Sheet, format: Format) -> Dataset:
             )
     if not lower and len(rows[-1]) > 1:
         raise ValueError(f"the triangle breaks off after line {sheet.rows.numbers[-1]}")
-    if not any(row[-1 if lower else 0] for row in rows) and any(row.any() for row in rows):
-        remark(f"took the zeros that {'end' if lower else 'start'} the rows for the diagonal")
-        rows = [row[:-1] if lower else row[1:] for row in rows]
-    return Dataset(unfold(np.concatenate(rows), format), format)
+    return rows
 
 
-def read_wrapped(sheet: Sheet, format: Format) -> Dataset:
+def _shrunk(square: np.ndarray, order: str) -> np.ndarray:
+    """The matrix of a triangle that was unfolded with its diagonal, which is now zero."""
+    half = (
+        np.tril(square[1:, :-1], -1) if order == "lower-distance" else np.triu(square[:-1, 1:], 1)
+    )
+    return half + half.T
+
+
+def _is_correlation(square: np.ndarray, order: str) -> bool:
+    rim = square.diagonal(1)
+    if len(rim) < 2 or not are_ones(rim):
+        return False
+    return could_be_correlations(_shrunk(square, order) + np.eye(len(rim)), rim)
+
+
+def _question_rim(square: np.ndarray, order: str) -> None:
+    """Entries that are all zero, or all the largest, may be the diagonal of a smaller matrix."""
+    rim = square.diagonal(1)
+    if _is_correlation(square, order):
+        remark(
+            "took the ones for distances, but this looks like a triangle of correlations or "
+            f"similarities with its diagonal. If it is: {ADVICE}"
+        )
+    elif len(rim) > 2 and (rim == rim[0]).all() and square.any():
+        if rim[0] == 0:
+            remark("took every entry for a distance, but the zeros stand where a diagonal would")
+        elif _shrunk(square, order).max() < rim[0] < np.inf:
+            remark(
+                f"took {rim[0]:g} for a distance, but this looks like a triangle of similarities "
+                "with its diagonal"
+            )
+
+
+def from_entries(entries: np.ndarray, format: str) -> Dataset:
+    square = unfold(entries, format)
+    _question_rim(square, format)
+    return Dataset(square, format)
+
+
+def read_wrapped(sheet: Sheet, format: str) -> Dataset:
     """A triangle whose line breaks mean nothing."""
     entries = sheet.dialect.parse(sheet.rows.texts)
     if entries is None or np.isnan(entries).any():
         entries = np.concatenate([_row(sheet, k) for k in range(len(sheet.rows))])
-    return Dataset(unfold(entries.ravel(), format), format)
+    dataset = from_entries(entries.ravel(), format)
+    commas = sum(text.count(",") for text in sheet.rows.texts) if sheet.dialect.decimal_comma else 0
+    if commas and is_triangular(entries.size + commas):
+        remark("read the commas as decimal marks; Ripser would split the numbers at them")
+    return dataset
 
 
 def _row(sheet: Sheet, k: int, indented: bool = False) -> np.ndarray:

@@ -9,8 +9,7 @@ import pytest
 
 import mvss_tda as mv
 from mvss_tda.cli import arguments, job
-from mvss_tda.cli.writers import WRITERS
-from mvss_tda.files.dataset import FORMATS
+from mvss_tda.files.formats import FORMATS
 
 
 def test_the_summary_names_the_format_and_the_longest_bars(command):
@@ -58,6 +57,49 @@ def test_a_matrix_from_standard_input(command, monkeypatch):
     assert out.startswith("standard input: distances between 4 points (format: lower-distance)")
 
 
+def test_with_no_file_a_pipe_is_read_but_no_terminal(command, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"3:5:4:4:5:3")))
+    assert "[4, 5)" in command("--format lower-distance-matrix").out
+    monkeypatch.setattr(sys.stdin, "isatty", lambda: True)
+    assert "name a FILE" in command("").err
+
+
+@pytest.mark.parametrize(
+    ("spelling", "format"),
+    [
+        ("lower-distance-matrix", "lower-distance"),
+        ("upper_distance_matrix", "upper-distance"),
+        ("distance-matrix", "distance"),
+        ("points", "point-cloud"),
+        ("ripser", "binary"),
+        ("dip", "dipha"),
+        ("p", "point-cloud"),
+        ("o", "off"),
+        ("s", "sparse"),
+    ],
+)
+def test_ripsers_spellings_and_short_ones(spelling, format):
+    assert arguments.parse(["a.txt", "--format", spelling]).format == format
+
+
+def test_advice_is_given_in_flags_that_work(command, folder):
+    (folder / "years.csv").write_text("2019,2020\n0.5,0\n3.5,4\n")
+    assert "Pass --header if it names the columns, or else --no-header" in command("years.csv").err
+    assert command("years.csv --header").out.startswith("years.csv: 2 points")
+    assert command("years.csv --no-header").out.startswith("years.csv: 3 points")
+    np.savez("two.npz", **{"my points": [[0, 0], [3, 4]], "other": [1]})
+    assert "--key 'my points'" in command("two.npz").err
+    assert "1 point in" in command("two.npz --key other --format point").out
+
+
+def test_a_missing_library_is_one_line(command, folder, monkeypatch):
+    monkeypatch.setitem(sys.modules, "trimesh.exchange.obj", None)
+    (folder / "a.obj").write_text("v 1 2 3\n")
+    status, _, err = command("a.obj")
+    assert (status, err.count("\n")) == (2, 1)
+    assert "mvss-tda[files]" in err
+
+
 def test_the_library_tells_a_matrix_file_from_points(folder):
     (folder / "matrix.txt").write_text("0 3 5 4\n3 0 4 5\n5 4 0 3\n4 5 3 0\n")
     for name in "rectangle.csv", "matrix.txt":
@@ -74,7 +116,6 @@ def test_a_readers_choice_is_one_line(command, folder):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("", "required: FILE"),
         ("absent.csv", "absent.csv: No such file"),
         (".", ".: Is a directory"),
         ("rectangle.csv --treshold 1", "unrecognized arguments: --treshold"),
@@ -88,7 +129,8 @@ def test_a_readers_choice_is_one_line(command, folder):
         ("rectangle.csv --jobs 0", "--jobs: '0'"),
         ("rectangle.csv --memory-limit lots", "--memory-limit: 'lots'"),
         ("rectangle.csv --memory-limit 10", "raise --memory-limit"),
-        ("rectangle.csv --format d", "--format: 'd' is not one of point-cloud"),
+        ("rectangle.csv --key X", "no key to choose"),
+        ("rectangle.csv --format csv", "--format: 'csv' is not one of point-cloud"),
         ("rectangle.csv --format distance", "a distance matrix is square"),
         ("rectangle.csv --columns z", "no column is named 'z'"),
         ("rectangle.csv --points 500", "only for the demo"),
@@ -122,14 +164,25 @@ def test_the_demo_finds_a_torus_patchwise(command):
     assert "equal GUDHI's" in err
 
 
+def test_the_demo_tells_all_cells_from_the_serial_ones(command):
+    prose = " ".join(command("demo --points 400 --output demo.json").out.split())
+    with open("demo.json") as file:
+        report = json.load(file)["report"]
+    assert report["serial_cells"] < report["glued_cells"]
+    assert f"glued their {report['glued_cells']:,} cells" in prose
+    assert f"only {report['serial_cells']:,} of those were left" in prose
+
+
 def test_the_demo_claims_only_what_it_found(command):
     out = command("demo --points 400 --threshold 0 --patches 1").out
     assert "Betti numbers 400, 0, 0. A torus has" in out
 
 
-def test_the_help_lists_what_exists():
-    assert arguments.INPUT_FORMATS == FORMATS
-    assert tuple(WRITERS) == arguments.OUTPUT_FORMATS
+def test_the_help_lists_every_format(command, capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "200")
+    with pytest.raises(SystemExit):
+        command("--help")
+    assert ", ".join(FORMATS) in capsys.readouterr().out
 
 
 def test_the_help_imports_nothing_heavy():

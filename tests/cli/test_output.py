@@ -1,4 +1,6 @@
 import errno
+import gzip
+import io
 import json
 import os
 import re
@@ -10,8 +12,8 @@ import numpy as np
 import pytest
 
 import mvss_tda as mv
-from mvss_tda.cli import job
-from mvss_tda.cli.writers import WRITERS
+from mvss_tda.cli import job, main, writers
+from mvss_tda.cli.endings import OUTPUT_FORMATS
 
 
 def from_ripser(path):
@@ -57,17 +59,67 @@ def test_every_bit_reads_back(command, cloud, name, format, load):
             assert np.array_equal(found, expected)
 
 
+@pytest.mark.parametrize(
+    "ending", [*OUTPUT_FORMATS[2:], "txt", "0.5", "csv.gz", "json.bz2", "npy.xz", "npz.gz", "gz"]
+)
+def test_read_bars_loads_every_format_from_any_chunks(command, cloud, monkeypatch, ending):
+    monkeypatch.setattr(writers, "_CHUNK", 7)
+    assert command(f"cloud.txt --dim 2 --output bars.{ending}").status == 0
+    expected = mv.rips(cloud, 2).diagrams
+    assert all(map(len, expected))
+    for found, bars in zip(mv.read_bars(f"bars.{ending}"), expected, strict=True):
+        assert np.array_equal(found, bars)
+
+
+@pytest.mark.parametrize("format", OUTPUT_FORMATS[1:])
+def test_empty_diagrams_read_back(command, format):
+    octahedron = np.vstack([np.eye(3), -np.eye(3)])
+    np.savetxt("octahedron.txt", octahedron)
+    lists_all = format in ("ripser", "json", "npz")
+    for flags, counts in ("", [6, 0, 1]), ("--threshold -1", []):
+        command(f"octahedron.txt --dim 3 {flags} --output bars --output-format {format}")
+        padding = [0] * (4 - len(counts)) if lists_all else []
+        assert list(map(len, mv.read_bars("bars"))) == counts + padding
+
+
+def test_a_file_is_what_its_ending_says(command):
+    for ending in "npz", "npy", "tsv", "csv.gz":
+        command(f"rectangle.csv --output bars.{ending}")
+    with np.load("bars.npz") as arrays:
+        assert (list(arrays), arrays["H1"].tolist()) == (["H0", "H1"], [[4, 5]])
+    assert np.load("bars.npy")[["dimension", "birth", "death"]][-1].tolist() == (1, 4, 5)
+    assert Path("bars.tsv").read_text().endswith("1\t4.0\t5.0\n")
+    assert gzip.decompress(Path("bars.csv.gz").read_bytes()).endswith(b"1,4.0,5.0\n")
+
+
+@pytest.mark.parametrize("ending", ["txt", "pers", "csv"])
+def test_text_is_written_as_in_the_first_release(command, ending):
+    Path("small.csv").write_text("x,y\n0,0\n0.3,0\n0.3,0.4\n0,0.4\n")
+    command(f"small.csv --dim 2 --modulus 3 --output bars.{ending}")
+    stored = Path(__file__).parents[1] / "stored" / f"0.1.0-bars.{ending}"
+    assert Path(f"bars.{ending}").read_text() == stored.read_text()
+
+
+def test_an_array_goes_to_a_pipe_but_to_no_terminal(capsysbinary, monkeypatch):
+    line = ["rectangle.csv", "--output-format", "npz"]
+    assert main(line) == 0
+    assert mv.read_bars(io.BytesIO(capsysbinary.readouterr().out))[1].tolist() == [[4, 5]]
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    assert main(line) == 2
+    assert b"npz is not text" in capsysbinary.readouterr().err
+
+
 def test_a_named_format_beats_the_ending(command):
     command("rectangle.csv --output bars.json --output-format pers")
     assert Path("bars.json").read_text().startswith("2 1 4 5\n2 0 0 inf\n")
 
 
 def test_a_failed_write_leaves_the_old_file(command, folder, monkeypatch):
-    def fill_the_disk(outcome):
+    def fill_the_disk(outcome, chunks):
         yield "half"
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setitem(WRITERS, "csv", fill_the_disk)
+    monkeypatch.setitem(writers.TEXTS, "csv", fill_the_disk)
     Path("bars.csv").write_text("old")
     status, _, err = command("rectangle.csv --output bars.csv")
     assert (status, err) == (2, "mvss-tda: error: bars.csv: No space left on device\n")
@@ -98,6 +150,11 @@ def test_a_pipe_is_written_to_and_not_replaced(command):
         ("--output .", "is a folder"),
         ("--output ./rectangle.csv", "would overwrite the input"),
         ("--output a.png --plot a.png", "would overwrite the other output"),
+        ("--output bars.xlsx", "cannot write a .xlsx file"),
+        ("--output bars.PNG", "cannot write a .png file"),
+        ("--output bars.parquet.gz", "cannot write a .parquet file"),
+        ("--output bars.npz --output-format csv", "does not fit a name that ends in .npz"),
+        ("--output bars.csv --output-format npy", "does not fit a name that ends in .csv"),
         ("--plot diagram.doc", "ends in .png"),
         ("--plot diagram.png", "needs matplotlib"),
     ],

@@ -1,4 +1,3 @@
-import gzip
 import io
 import os
 import pickle
@@ -7,6 +6,8 @@ import struct
 import numpy as np
 import pytest
 from scipy.spatial.distance import pdist, squareform
+
+pytestmark = pytest.mark.filterwarnings("error")
 
 POINTS = np.random.default_rng(4).normal(size=(6, 3))
 MATRIX = squareform(pdist(POINTS))
@@ -75,7 +76,8 @@ SPOILT = [
     (npy(POINTS), "binary", "a .npy file"),
     (dipha(n=10**9), None, "promises shape"),
     (dipha(n=-6), None, "promises -6 points"),
-    (dipha(kind=1), None, "of type 1"),
+    (dipha(kind=1), None, "a DIPHA image"),
+    (dipha(kind=2), None, "of type 2"),
     (dipha()[:12], None, "DIPHA header"),
     (dipha(), "point-cloud", "a DIPHA file"),
     (LOWER, "dipha", "does not start with a DIPHA header"),
@@ -84,9 +86,8 @@ SPOILT = [
     (LOWER[:-4], "binary", "14 distances do not fill a triangle"),
     (struct.pack("<3f", 1, np.nan, 2), "binary", "entry 2 is nan"),
     (b"1.5,2.5,3.5\n", "binary", "is text"),
-    (gzip.compress(b"1,2\n"), None, "compressed"),
-    (b"ply\nformat ascii 1.0\nend_header\n1 2 3\n", None, "PLY"),
-    (b"%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 5\n", "sparse", "Matrix Market"),
+    (MATRIX.astype("<f4").tobytes(), "binary", "a full matrix"),
+    (np.arange(1, 7, dtype="<i4").tobytes(), "binary", "integers"),
 ]
 
 
@@ -94,3 +95,28 @@ SPOILT = [
 def test_a_spoilt_file_is_refused(read_saved, content, format, message):
     with pytest.raises(ValueError, match=message):
         read_saved(content, format)
+
+
+LINE = np.abs(np.subtract.outer(range(15), range(15)))[np.tril_indices(15, -1)]
+
+
+@pytest.mark.parametrize(
+    ("dtype", "message"),
+    [("<f8", "64-bit floats, "), (">f4", "32-bit .* big-endian"), (">f8", "64-bit .* big-endian")],
+)
+def test_the_wrong_width_or_byte_order_is_named(read_saved, dtype, message):
+    rng = np.random.default_rng(8)
+    clouds = [pdist(rng.normal(size=(n, 3))) * scale for n in (4, 15, 85) for scale in (1e-4, 1e4)]
+    for entries in LINE, LINE / 10, *clouds, *(cloud.astype("f4") for cloud in clouds):
+        with pytest.raises(ValueError, match="seems to hold " + message):
+            read_saved(entries.astype(dtype).tobytes(), "binary")
+
+
+@pytest.mark.parametrize("n", [2, 3, 4, 9, 21, 120])
+def test_a_right_triangle_is_never_doubted(read_saved, n):
+    rng = np.random.default_rng(n)
+    for scale in 1e-30, 1e-6, 1, 1e6, 1e30:
+        entries = pdist(rng.integers(0, 9, (n, 3))) * scale
+        for far in scale * 9, np.inf, np.finfo("f4").max:
+            content = np.where(entries > 9 * scale, far, entries).astype("<f4").tobytes()
+            assert len(read_saved(content, "binary").data) == n

@@ -35,6 +35,10 @@ LABELLED = {
     "text": FRAME.assign(kind="red, ripe").to_csv(index=False),
     "text, no header": FRAME.set_axis(list("abcdefgh")).to_csv(header=False),
     "text, mostly missing": FRAME.assign(note=["odd"] + [""] * 7).to_csv(index=False),
+    "dates": FRAME.assign(day=pd.date_range("2020-01-01", periods=8)).to_csv(index=False),
+    "dates and times": FRAME.assign(day="31.12.2020", at="12:30").to_csv(index=False, sep=";"),
+    "sample numbers": FRAME.assign(SampleID=range(101, 117, 2)).to_csv(index=False),
+    "R's index, read back": FRAME.set_axis(range(1, 9)).to_csv(index_label="X"),
     "classes": FRAME.assign(Class=CLASSES).to_csv(index=False),
     "classes in a comment": with_commented_header(FRAME.assign(label=CLASSES)),
     "R's row names": '"x" "y" "z"\n' + FRAME.rename(str).to_csv(sep=" ", header=False, quoting=2),
@@ -109,3 +113,38 @@ def test_a_ragged_row_is_refused_beyond_the_picked_columns(read_saved):
 def test_a_wrong_pick_is_refused(read_saved, columns, message):
     with pytest.raises(ValueError, match=message):
         read_saved(FRAME.to_csv(index=False), columns=columns)
+
+
+def test_y_with_no_x_is_questioned(read_saved):
+    for features in POINTS, (POINTS * 99).round():
+        frame = pd.DataFrame(features, columns=["f1", "f2", "f3"]).assign(y=CLASSES)
+        with pytest.warns(
+            UserWarning, match=r'column 4 \(y\) .* may be labels. Pass columns="1-3"'
+        ):
+            assert read_saved(frame.to_csv(index=False)).data.shape == (8, 4)
+
+
+def test_a_capital_x_beside_y_is_an_axis(read_saved):
+    assert read_saved("X,Y\n1,0.5\n2,4.5\n3,2.5\n4,1.5\n").data.shape == (4, 2)
+
+
+@pytest.mark.parametrize("years", [[2019, 2020, 2021], [1990, 2000, 2010]])
+def test_the_caller_can_say_whether_there_is_a_header(read_saved, years):
+    content = FRAME.set_axis(years, axis=1).to_csv(index=False)
+    with pytest.warns(UserWarning, match="Pass header=True if"):
+        assert len(read_saved(content).data) == 9
+    assert len(read_saved(content, header=False).data) == 9
+    for text in content, "A title\n" + content, FRAME.to_csv(index=False):
+        assert np.array_equal(read_saved(text, header=True), POINTS)
+    assert np.array_equal(read_saved(content, header=True, columns=[str(years[1])]), POINTS[:, [1]])
+    assert len(read_saved(pd.DataFrame(POINTS).to_csv(index=False), header=False).data) == 9
+
+
+def test_one_name_means_one_column(read_saved):
+    rows, line, plane = "0,25\n4,25\n7,5\n9,5\n", [[0.25], [4.25], [7.5], [9.5]], (4, 2)
+    with pytest.warns(UserWarning, match="one column, Wert, with decimal commas"):
+        assert read_saved("Wert\n" + rows).data.tolist() == line
+    assert read_saved("Wert\n" + rows, header=False).data.shape == plane
+    with pytest.warns(UserWarning, match="a title above two columns"):
+        assert read_saved("Wert in mm\n" + rows).data.shape == plane
+    assert read_saved("Wert in mm\n" + rows, header=True).data.tolist() == line

@@ -173,3 +173,68 @@ SPOILT = [
 def test_a_spoilt_matrix_is_refused(read_saved, content, format, message):
     with pytest.raises(ValueError, match=message):
         read_saved(content, format)
+
+
+NAMES = list("abcdefghi")
+QUOTED = [f'"{k}"' for k in range(1, 10)]
+BELOW = np.tri(9, dtype=bool)
+HEADED = {
+    "numbers": written([range(11, 38, 3), *MATRIX]),
+    "R's write.csv": written([QUOTED, *MATRIX]),
+    "R's write.table": written([QUOTED, *np.c_[QUOTED, MATRIX]], " "),
+    "blank above": pd.DataFrame(MATRIX, NAMES, NAMES).where(BELOW).to_csv(),
+    "blank below": pd.DataFrame(MATRIX, NAMES, NAMES).where(BELOW.T).to_csv(sep=";", decimal=","),
+    "blank from the diagonal up": pd.DataFrame(MATRIX, NAMES, NAMES).where(~BELOW.T).to_csv(),
+    "blank from the diagonal down": pd.DataFrame(MATRIX, NAMES, NAMES).where(~BELOW).to_csv(),
+    "blank above, numbered": pd.DataFrame(MATRIX).where(BELOW).to_csv(),
+    "blank below, numbered": pd.DataFrame(MATRIX).where(BELOW.T).to_csv(),
+    "half numbered": pd.DataFrame(MATRIX).where(~BELOW.T).to_csv(),
+    "named rows": written([name, *row] for name, row in zip(NAMES, LOWER, strict=True)),
+}
+
+
+@pytest.mark.parametrize("content", HEADED.values(), ids=HEADED)
+def test_headings_are_no_part_of_a_matrix(read_saved, content):
+    with pytest.warns(UserWarning, match="header|labels the rows|the diagonal"):
+        assert np.array_equal(read_saved(content), MATRIX)
+
+
+@pytest.mark.parametrize("header", ["source,target,distance\n", ""])
+def test_edges_between_names(read_saved, header):
+    edges = [(NAMES[i], NAMES[j], MATRIX[i, j]) for i in range(9) for j in range(i)]
+    for format in None, "sparse":
+        with pytest.warns(UserWarning, match="9 names"):
+            found = read_saved(header + written(edges[::-1]), format)
+        assert np.array_equal(found.data.toarray(), np.tril(MATRIX))
+
+
+def test_two_labels_make_no_edge(read_saved):
+    with pytest.warns(UserWarning, match="holds text"):
+        assert read_saved("a,red,1.5\nb,blue,2.5\n").data.tolist() == [[1.5], [2.5]]
+
+
+@pytest.mark.parametrize("separator", [*":/&x_-\\*", ": ", "\N{MIDDLE DOT}"])
+def test_any_character_separates_as_in_ripser(read_saved, separator):
+    forms = {
+        "lower-distance": LOWER,
+        "upper-distance": [np.concatenate(UPPER)],
+        "distance": MATRIX,
+        "point-cloud": MATRIX,
+    }
+    for format, rows in forms.items():
+        with pytest.warns(UserWarning, match="as Ripser does"):
+            assert np.array_equal(read_saved(written(rows, separator), format), MATRIX)
+
+
+@pytest.mark.parametrize("content", ["3;5,4;4,5,3", "3,5 4:4|5\n3", "3 5,4 4,5,3"])
+def test_separators_may_be_mixed_in_a_triangle(read_saved, content):
+    with pytest.warns(UserWarning, match="as Ripser does"):
+        found = read_saved(content, "lower-distance")
+    assert found.data[np.tril_indices(4, -1)].tolist() == [3, 5, 4, 4, 5, 3]
+
+
+def test_decimal_commas_are_not_split_to_fill_a_triangle(read_saved):
+    with pytest.raises(ValueError, match="5 distances do not fill"):
+        read_saved("1,5;2,5;3,5;4,5;5,5", "lower-distance")
+    with pytest.warns(UserWarning, match="Ripser would split"):
+        assert read_saved("1,5;2,5;3,5", "lower-distance").data[1, 0] == 1.5

@@ -1,0 +1,139 @@
+"""Files of arrays: NumPy's, SciPy's, MATLAB's and Matrix Market. SciPy is imported late."""
+
+import io
+import math
+import struct
+import zlib
+from tokenize import TokenError
+from typing import Any
+
+import numpy as np
+from numpy.lib import format as npy
+
+from mvss_tda.files.binary import check_size
+from mvss_tda.files.columns import pick
+from mvss_tda.files.dataset import Dataset
+from mvss_tda.files.libraries import parsing
+from mvss_tda.files.lines import Lines
+from mvss_tda.files.meaning import interpret
+from mvss_tda.files.packed import check_members, check_unpacked, member, open_zip
+from mvss_tda.files.source import Source
+from mvss_tda.files.table import Table, as_spaced_table
+
+_MAT_HEADER, _MAT_COMPRESSED = 128, 15
+_MAT_NUMBERS = ("double", "single", "int", "uint", "sparse")
+
+
+def read_npy(source: Source) -> Dataset:
+    return _from_array(load_npy(source.content), source)
+
+
+def load_npy(content: bytes) -> np.ndarray:
+    stream = io.BytesIO(content)
+    try:
+        first_version = npy.read_magic(stream) == (1, 0)
+        read_header = npy.read_array_header_1_0 if first_version else npy.read_array_header_2_0
+        shape, _, dtype = read_header(stream)
+    except (ValueError, TypeError, SyntaxError, TokenError):
+        raise ValueError("the header of the .npy file is damaged") from None
+    if dtype.hasobject:
+        raise ValueError("the array holds pickled objects, which are never loaded; save numbers")
+    check_size(len(content) - stream.tell(), math.prod(shape) * dtype.itemsize, shape)
+    return np.load(io.BytesIO(content), allow_pickle=False)
+
+
+def read_npz(source: Source) -> Dataset:
+    archive = open_zip(source, ".npz")
+    keys = [name.removesuffix(".npy") for name in archive.namelist() if name.endswith(".npy")]
+    if source.key is None and {"format", "shape", "data"} <= set(keys):
+        from scipy.sparse import load_npz
+
+        check_members(archive, source)
+        with parsing(".npz"):
+            matrix = load_npz(io.BytesIO(source.content))
+        return _from_sparse(matrix, source)
+    content = member(archive, source.choose(keys, "array") + ".npy", source)
+    return _from_array(load_npy(content), source)
+
+
+def read_mat(source: Source) -> Dataset:
+    from scipy.io import loadmat, whosmat
+
+    with parsing(".mat"):
+        size = _unpacked_size_of_mat(source.content)
+    check_unpacked(size, source)
+    with parsing(".mat"):
+        variables = whosmat(io.BytesIO(source.content))
+    numeric = {name: shape for name, shape, kind in variables if kind.startswith(_MAT_NUMBERS)}
+    # A saved workspace has its parameters beside the data.
+    arrays = [name for name, shape in numeric.items() if math.prod(shape) > 1]
+    key = source.choose(arrays, "array of numbers")
+    with parsing(".mat"):
+        array = loadmat(io.BytesIO(source.content), variable_names=[key])[key]
+    return (_from_array if isinstance(array, np.ndarray) else _from_sparse)(array, source)
+
+
+def _unpacked_size_of_mat(content: bytes) -> int:
+    """Each variable starts with its type and size, and a compressed one does so again inside."""
+    tag = struct.Struct("<II" if content[126:128] == b"IM" else ">II")
+    at, total = _MAT_HEADER, 0
+    while at + tag.size <= len(content):
+        kind, size = tag.unpack_from(content, at)
+        at += tag.size
+        if kind == _MAT_COMPRESSED:
+            total += tag.unpack(zlib.decompressobj().decompress(content[at : at + 1024], 8))[1]
+        at += size
+    return total
+
+
+def read_mtx(source: Source) -> Dataset:
+    from scipy.io import mminfo, mmread
+
+    content = source.text().strip().encode() + b"\n"
+    with parsing("Matrix Market"):
+        *_, entries, _, field, _ = mminfo(io.BytesIO(content))
+    if field == "pattern":
+        raise ValueError("this Matrix Market file holds a pattern, and no distances")
+    if entries > 2 * len(content):
+        raise ValueError(f"the header promises {entries:,} entries, far more than follow")
+    _check_mtx_numbers(source.lines[1:], field)
+    with parsing("Matrix Market"):
+        array = mmread(io.BytesIO(content))
+    return (_from_array if isinstance(array, np.ndarray) else _from_sparse)(array, source)
+
+
+def _check_mtx_numbers(body: Lines, field: str) -> None:
+    """SciPy reads as much of a value as it understands, so that 3,5 would become 3."""
+    if len(body):
+        table = as_spaced_table(body, len(body.texts[0].split()))
+        if field == "integer":
+            table.refuse(table.values != np.floor(table.values), "is not an integer")
+
+
+def _from_array(array: np.ndarray, source: Source) -> Dataset:
+    if array.dtype.kind not in "biuf":
+        raise ValueError(f"the array must hold real numbers, not {array.dtype}")
+    if array.ndim not in (1, 2) or not array.size:
+        raise ValueError(
+            f"the array must have one or two axes and some data, not shape {array.shape}"
+        )
+    # Floats keep their type, by which `rips` knows how much rounding noise to expect.
+    values = (array if array.dtype.kind == "f" else array.astype(float)).reshape(len(array), -1)
+    table = pick(Table(values, range(values.shape[1])), source.columns)
+    return interpret(table, source.format, source.columns is not None)
+
+
+def _from_sparse(matrix: Any, source: Source) -> Dataset:
+    from scipy.sparse import coo_array
+
+    if source.format not in (None, "sparse", "distance") or source.columns is not None:
+        raise ValueError("the file holds a sparse matrix, which can only be read as distances")
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.dtype.kind not in "iuf":
+        raise ValueError(
+            "a sparse matrix of distances is square and real, but this one has shape "
+            f"{matrix.shape} and holds {matrix.dtype}"
+        )
+    if matrix.format in ("csr", "csc", "bsr"):
+        matrix.check_format()
+    # Converting these two would blur which zeros are edges, so that is left to `rips`.
+    return Dataset(matrix if matrix.format in ("dia", "bsr") else coo_array(matrix), "sparse")

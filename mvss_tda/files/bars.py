@@ -1,0 +1,141 @@
+"""Reads the bars that the command saved. The content decides, whatever the file's ending."""
+
+import json
+import re
+
+import numpy as np
+
+from mvss_tda.files.arrays import load_npy
+from mvss_tda.files.columns import picked
+from mvss_tda.files.dialect import Dialect
+from mvss_tda.files.libraries import parsing
+from mvss_tda.files.lines import Lines
+from mvss_tda.files.packed import check_members, member, open_zip
+from mvss_tda.files.reading import by_signature, unpacked
+from mvss_tda.files.sheet import as_sheet
+from mvss_tda.files.source import File, Source, load
+from mvss_tda.files.table import as_spaced_table, tabulate
+
+FIELDS = ["dimension", "birth", "death"]
+
+_MOST_DIMENSIONS = 100_000
+_SECTION = re.compile(r"\s*persistence intervals in dim (\d+):\s*")
+_INTERVAL = re.compile(r"\s*\[([^,]+),([^,]*)\)\s*")
+_SUMMARY = re.compile(r"^H0: [\d,]+ bars?, ", re.MULTILINE)
+_NOT_BARS = "this is none of the formats in which the command saves bars"
+
+
+def read_bars(path: File) -> list[np.ndarray]:
+    """Load the bars that `mvss-tda --output` saved, as in `Persistence.diagrams`.
+
+    path: a file's name, or an open file.
+
+    Returns one float64 array of shape (n, 2) for each dimension from 0, by birth and then by
+    death. The formats csv, tsv, pers and npy list only bars, so for them the list ends with the
+    highest dimension that has one. A file that is malformed raises ValueError.
+    """
+    source = Source(*load(path))
+    try:
+        return [_checked(bars, dim) for dim, bars in enumerate(_diagrams(unpacked(source)))]
+    except ValueError as error:
+        raise ValueError(f"{source.name}: {error}") from None
+
+
+def _diagrams(source: Source) -> list[np.ndarray]:
+    if not source.content:  # a .pers file with no bar
+        return []
+    if format := by_signature(source):
+        if format.name == "npy":
+            return _from_npy(source)
+        if format.name == "npz":
+            return _from_npz(source)
+        raise ValueError(f"this is {format.refusal}" if format.refusal else _NOT_BARS)
+    if not source.head:
+        raise ValueError(_NOT_BARS)
+    if source.head.lstrip().startswith("{"):
+        return _from_json(source)
+    if _SECTION.search(source.head):
+        return _from_ripser(source.lines)
+    if _SUMMARY.search(source.head):
+        raise ValueError("this is a summary, which has only the longest bars, and those rounded")
+    if set(FIELDS) <= set(re.findall(r"\w+", source.head.lower())):
+        return _from_csv(source.lines)
+    return _from_pers(source.lines)
+
+
+def _from_npy(source: Source) -> list[np.ndarray]:
+    table = load_npy(source.content)
+    if table.ndim != 1 or not set(FIELDS) <= set(table.dtype.names or ()):
+        raise ValueError("a table of bars has one axis, and the fields dimension, birth and death")
+    return _grouped(np.column_stack([table[field] for field in FIELDS]).astype(np.float64))
+
+
+def _from_npz(source: Source) -> list[np.ndarray]:
+    archive = open_zip(source, ".npz")
+    check_members(archive, source)
+    for prefix in "H", "arr_":  # the second is from np.savez(file, *diagrams)
+        names = [f"{prefix}{dim}.npy" for dim in range(len(archive.namelist()))]
+        if set(names) == set(archive.namelist()):
+            return [load_npy(member(archive, name, source)) for name in names]
+    raise ValueError("a .npz file of bars holds the arrays H0, H1 and so on, and no others")
+
+
+def _from_json(source: Source) -> list[np.ndarray]:
+    with parsing("JSON"):
+        document = json.loads(source.text())
+        return [
+            np.array(
+                [[-np.inf if b is None else b, np.inf if d is None else d] for b, d in bars], float
+            ).reshape(len(bars), 2)
+            for bars in document["diagrams"]
+        ]
+
+
+def _from_ripser(lines: Lines) -> list[np.ndarray]:
+    diagrams: list[list[tuple[float, float]]] = []
+    number = Dialect().number
+    for line, text in zip(lines.numbers, lines.texts, strict=True):
+        if diagrams and (bar := _INTERVAL.fullmatch(text)):
+            place = f"line {line}"
+            diagrams[-1].append((number(bar[1], place), number(bar[2].strip() or "inf", place)))
+        elif (section := _SECTION.fullmatch(text)) and int(section[1]) == len(diagrams):
+            diagrams.append([])
+        elif diagrams or section:  # Ripser describes its input above the first section
+            raise ValueError(
+                f"line {line}: {text[:40]!r} is neither a bar nor the heading of "
+                f"dimension {len(diagrams)}"
+            )
+    if not diagrams:
+        raise ValueError(_NOT_BARS)
+    return [np.array(bars).reshape(-1, 2) for bars in diagrams]
+
+
+def _from_csv(lines: Lines) -> list[np.ndarray]:
+    if len(lines) == 1 and re.findall(r"\w+", lines.texts[0]) == FIELDS:
+        return []
+    sheet = as_sheet(lines)
+    return _grouped(tabulate(sheet, picked(FIELDS, sheet.width, sheet.names)).values)
+
+
+def _from_pers(lines: Lines) -> list[np.ndarray]:
+    if not re.fullmatch(r"\s*\d+\s+\d+\s+\S+\s+\S+\s*", lines.texts[0]):
+        raise ValueError(f"line {lines.numbers[0]}: {_NOT_BARS}")
+    return _grouped(as_spaced_table(lines, 4).values[:, 1:])
+
+
+def _grouped(rows: np.ndarray) -> list[np.ndarray]:
+    dims = rows[:, 0]
+    if (wrong := ~np.isin(dims, range(_MOST_DIMENSIONS))).any():
+        raise ValueError(f"bar {wrong.argmax() + 1}: {dims[wrong][0]:g} is not a dimension")
+    if not len(rows):
+        return []
+    ends = np.bincount(dims.astype(int)).cumsum()
+    return np.split(rows[np.argsort(dims, kind="stable"), 1:], ends[:-1])
+
+
+def _checked(bars: np.ndarray, dim: int) -> np.ndarray:
+    if bars.ndim != 2 or bars.shape[1] != 2 or bars.dtype.kind not in "iuf":
+        raise ValueError(f"H{dim} must be pairs of numbers, not {bars.dtype} of shape {bars.shape}")
+    if (wrong := ~(bars[:, 0] <= bars[:, 1])).any():
+        raise ValueError(f"{bars[wrong][0].tolist()} in H{dim} is not a birth and a later death")
+    return bars[np.lexsort(bars.T[::-1])].astype(np.float64)

@@ -1,0 +1,139 @@
+"""Tables with typed cells: Excel's workbooks and Parquet."""
+
+import csv
+import io
+import warnings
+from typing import Any
+
+import numpy as np
+
+from mvss_tda.files.columns import picked
+from mvss_tda.files.dataset import Dataset
+from mvss_tda.files.dialect import Dialect
+from mvss_tda.files.edges import are_named_ends, named_edges
+from mvss_tda.files.libraries import library, parsing
+from mvss_tda.files.lines import split_lines
+from mvss_tda.files.meaning import interpret
+from mvss_tda.files.packed import check_members, check_unpacked, open_zip
+from mvss_tda.files.remarks import remark
+from mvss_tda.files.sheet import as_sheet
+from mvss_tda.files.source import Source
+from mvss_tda.files.table import Table, describe_column
+from mvss_tda.files.text import read_sheet
+
+
+def read_xlsx(source: Source) -> Dataset:
+    """A worksheet is read as the CSV that Excel would save, but with all its digits."""
+    check_members(open_zip(source, ".xlsx"), source)
+    openpyxl = library("openpyxl", ".xlsx")
+    with parsing(".xlsx"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of styles and extensions that it drops
+        # A formula whose value was never saved must not pass for an empty cell.
+        values, formulas = (
+            openpyxl.load_workbook(io.BytesIO(source.content), read_only=True, data_only=saved)
+            for saved in (True, False)
+        )
+        titles = [sheet.title for sheet in values.worksheets if not _is_blank(sheet)]
+    title = source.choose(titles, "sheet")
+    rows = _rows(values[title], source)
+    if any(None in row for row in rows):
+        rows = [
+            [formula if value is None else value for value, formula in zip(*pair, strict=True)]
+            for pair in zip(rows, _rows(formulas[title], source), strict=True)
+        ]
+    lines = split_lines(_as_csv(rows))
+    return read_sheet(as_sheet(lines, source.header, Dialect(",")), source)
+
+
+def _is_blank(sheet: Any) -> bool:
+    sheet.reset_dimensions()
+    return all(cell is None for row in sheet.iter_rows(values_only=True) for cell in row)
+
+
+def _rows(sheet: Any, source: Source) -> list[Any]:
+    sheet.reset_dimensions()  # some programs state them wrongly
+    rows: list[Any] = []
+    cells, stream = 0, sheet.iter_rows(values_only=True)
+    while True:
+        with parsing(".xlsx"):
+            row = next(stream, None)
+        if row is None:
+            return rows
+        cells += len(row) + 1
+        check_unpacked(8 * cells, source)  # empty cells take no room in the file
+        rows.append(row)
+
+
+def _as_csv(rows: list[Any]) -> str:
+    margin = min(next((k for k, c in enumerate(row) if c is not None), 1 << 20) for row in rows)
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        [" ".join(cell.split()) if isinstance(cell, str) else cell for cell in row[margin:]]
+        for row in rows
+    )
+    return text.getvalue()
+
+
+def read_parquet(source: Source) -> Dataset:
+    parquet = library("pyarrow.parquet", "Parquet")
+    with parsing("Parquet"):
+        metadata = parquet.read_metadata(io.BytesIO(source.content))
+        size = _unpacked_size(metadata)
+    check_unpacked(size, source)
+    with parsing("Parquet"):
+        # As dictionaries, repeated texts stay as small as they are in the file.
+        every = [metadata.schema.column(k).path for k in range(metadata.num_columns)]
+        frame = parquet.ParquetFile(io.BytesIO(source.content), read_dictionary=every).read()
+    if not frame.num_rows:
+        raise ValueError("the file holds no data")
+    names = frame.column_names
+    if source.columns is None:
+        positions = _beside_the_index(frame)
+    else:
+        positions = picked(source.columns, len(names), names)
+    if len(positions) == 3 and not any(_is_numeric(frame[k]) for k in positions[:2]):
+        ends = [_texts(frame[k]) for k in positions[:2]]
+        if are_named_ends(ends, [names[k] for k in positions], source.format):
+            return named_edges(ends, _numbers(frame, positions[2:]))
+    if source.columns is None:
+        if not any(_is_numeric(frame[k]) for k in positions):
+            raise ValueError("no column holds numbers")
+        for k in (k for k in positions if not _is_numeric(frame[k])):
+            remark(f"left out {describe_column(k, names)}, which does not hold plain numbers")
+        positions = [k for k in positions if _is_numeric(frame[k])]
+    return interpret(_numbers(frame, positions), source.format, source.columns is not None)
+
+
+def _unpacked_size(metadata: Any) -> int:
+    """A run of equal values takes a few bytes even before compression, so values count too."""
+    groups = map(metadata.row_group, range(metadata.num_row_groups))
+    chunks = [group.column(k) for group in groups for k in range(group.num_columns)]
+    return sum(max(chunk.total_uncompressed_size, 8 * chunk.num_values) for chunk in chunks)
+
+
+def _beside_the_index(frame: Any) -> list[int]:
+    index = (frame.schema.pandas_metadata or {}).get("index_columns", [])
+    names = frame.column_names
+    for k in (k for k, name in enumerate(names) if name in index):
+        remark(f"left out {describe_column(k, names)}, which labels the rows")
+    return [k for k, name in enumerate(names) if name not in index]
+
+
+def _is_numeric(column: Any) -> bool:
+    return str(column.type).startswith(("int", "uint", "halffloat", "float", "double", "decimal"))
+
+
+def _texts(column: Any) -> list[str]:
+    if not str(column.type).startswith("dictionary"):
+        return [""]
+    chunks = ((chunk.dictionary.to_pylist(), chunk.indices.to_pylist()) for chunk in column.chunks)
+    return ["" if k is None else str(words[k]) for words, indices in chunks for k in indices]
+
+
+def _numbers(frame: Any, positions: list[int]) -> Table:
+    for k in positions:
+        if not _is_numeric(frame[k]):
+            raise ValueError(f"{describe_column(k, frame.column_names)} does not hold numbers")
+    columns = [frame[k].to_numpy() for k in positions]
+    floats = [column if column.dtype.kind == "f" else column.astype(float) for column in columns]
+    return Table(np.column_stack(floats), positions, frame.column_names)

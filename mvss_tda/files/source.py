@@ -1,0 +1,69 @@
+"""A file's content, with what the caller has said about it."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import IO
+
+from mvss_tda.files.columns import Columns
+from mvss_tda.files.lines import Lines, decode, respelled, split_lines
+
+File = str | os.PathLike[str] | IO[bytes] | IO[str]
+
+_HEAD = 4096
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Source:
+    name: str
+    content: bytes
+    format: str | None = None
+    columns: Columns | None = None
+    header: bool | None = None
+    key: str | None = None
+
+    @property
+    def ending(self) -> str:
+        return Path(self.name).suffix.lower()
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the text, or nothing if this is not text."""
+        return respelled(decode(self.content[:_HEAD]) or "")
+
+    @cached_property
+    def lines(self) -> Lines:
+        return split_lines(self.text())
+
+    def text(self) -> str:
+        text = decode(self.content)
+        if text is None:
+            raise ValueError(
+                "this is not text, nor of a known kind. "
+                'For a triangle of float32, pass format="binary"'
+            )
+        return respelled(text)
+
+    def choose(self, keys: Sequence[str], what: str) -> str:
+        """The one of the file's arrays, sheets or members that is meant."""
+        if self.key in keys or (self.key is None and len(keys) == 1):
+            return keys[0] if self.key is None else self.key
+        if not keys:
+            raise ValueError(f"the file holds no {what}")
+        missing = "" if self.key is None else f", but no {self.key!r}"
+        raise ValueError(
+            f"the file holds {', '.join(map(repr, keys[:20]))}{missing}. "
+            f'Pick one {what}, as in key="{keys[0]}"'
+        )
+
+
+def load(path: File) -> tuple[str, bytes]:
+    if isinstance(path, str | os.PathLike):
+        return os.fspath(path), Path(path).read_bytes()
+    if not hasattr(path, "read"):
+        raise TypeError(f"path must be a file's name or an open file, not {type(path).__name__}")
+    content = path.read()
+    name = str(getattr(path, "name", "<stream>"))
+    return name, content.encode() if isinstance(content, str) else content

@@ -1,0 +1,82 @@
+"""Tables and triangles that are written as text."""
+
+import numpy as np
+
+from mvss_tda.files.columns import is_whole, numeric_columns, picked
+from mvss_tda.files.dataset import Dataset
+from mvss_tda.files.edges import are_named_ends, named_edges
+from mvss_tda.files.meaning import interpret
+from mvss_tda.files.remarks import remark
+from mvss_tda.files.separators import split_like_ripser
+from mvss_tda.files.sheet import Sheet, as_sheet
+from mvss_tda.files.source import Source
+from mvss_tda.files.table import Table, tabulate
+from mvss_tda.files.triangles import TRIANGLES, read_staircase, read_wrapped, staircase
+
+
+def read_text(source: Source) -> Dataset:
+    format, lines = source.format, source.lines
+    try:
+        return read_sheet(as_sheet(lines, source.header), source)
+    except ValueError as error:
+        if format not in ("point-cloud", "distance", *TRIANGLES):
+            raise
+        if not (split := split_like_ripser(lines, mixed=format in TRIANGLES)):
+            raise
+        try:
+            dataset = read_sheet(as_sheet(split.lines, source.header), source)
+        except ValueError:
+            raise error from None
+    remark(f"split the numbers at {' and '.join(map(repr, split.separators))}, as Ripser does")
+    return dataset
+
+
+def read_sheet(sheet: Sheet, source: Source) -> Dataset:
+    format, columns = source.format, source.columns
+    if format in (None, "distance", "correlation", *TRIANGLES) and (stairs := staircase(sheet)):
+        if columns is not None:
+            raise ValueError("the file is not a table, so it has no columns to pick")
+        return read_staircase(stairs, format)
+    if format in TRIANGLES and not (columns is not None or sheet.names or sheet.could_be_square):
+        return read_wrapped(sheet, format)
+
+    chosen = None if columns is None else picked(columns, sheet.width, sheet.names)
+    if edges := _as_named_edges(sheet, chosen or list(range(sheet.width)), format):
+        return edges
+    table = tabulate(sheet, chosen or numeric_columns(sheet))
+    dataset = interpret(table, format, bool(chosen))
+    if dataset.format == "point-cloud" and source.header is None and not sheet.names:
+        _question_first_row(table)
+    return dataset
+
+
+def _question_first_row(table: Table) -> None:
+    """Years, or pandas's column numbers above whole numbers, are a header that looks like data."""
+    rows, width = table.values.shape
+    if rows < 3 or width < 2 or not is_whole(first := table.values[0]):
+        return
+    counts_up = (np.diff(first) == 1).all() and not (np.diff(table.values[1]) == 1).all()
+    years = (np.diff(first) > 0).all() and 1800 <= first[0] < first[-1] <= 2200
+    if (counts_up and rows > 4 and (first[0] == 0 or width > 2)) or (
+        years and not is_whole(table.values[1])
+    ):
+        remark(
+            f"took {table.row(0)} as a point. Pass header=True if it names the columns, "
+            "or else header=False"
+        )
+
+
+def _as_named_edges(sheet: Sheet, positions: list[int], format: str | None) -> Dataset | None:
+    if len(positions) != 3:
+        return None
+    headings = [sheet.names[k] for k in positions] if sheet.names else []
+    if not are_named_ends(_ends(sheet.sample, positions), headings, "sparse"):
+        return None
+    ends = _ends(list(map(sheet.dialect.cells, sheet.rows.texts)), positions)
+    if not are_named_ends(ends, headings, format):
+        return None
+    return named_edges(ends, tabulate(sheet, positions[2:]))
+
+
+def _ends(rows: list[list[str]], positions: list[int]) -> list[list[str]]:
+    return [["".join(row[k : k + 1]) for row in rows] for k in positions[:2]]
