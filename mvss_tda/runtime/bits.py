@@ -1,17 +1,21 @@
 """Machine instructions that Numba has no name for. LLVM picks them per CPU."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import extending, types
 
-from mvss_tda.runtime.jit import inline
-
-intrinsic: Any = extending.intrinsic  # untyped, as callers leave out the first parameter
+from mvss_tda.runtime.jit import INTERPRETED, inline
 
 
-@intrinsic
+def instruction(in_python: Callable[..., Any]) -> Callable[[Any], Any]:
+    """Define an intrinsic, and what stands for it under NUMBA_DISABLE_JIT."""
+    return lambda definition: in_python if INTERPRETED else extending.intrinsic(definition)
+
+
+@instruction(lambda word: (int(word) & -int(word)).bit_length() - 1)
 def lowest_bit(_typing: Any, word: Any) -> Any:
     """The position of the lowest set bit of a non-zero word."""
 
@@ -21,7 +25,7 @@ def lowest_bit(_typing: Any, word: Any) -> Any:
     return types.int64(word), emit
 
 
-@intrinsic
+@instruction(lambda word: int(word).bit_count())
 def bit_count(_typing: Any, word: Any) -> Any:
     """The number of set bits."""
 
@@ -31,7 +35,7 @@ def bit_count(_typing: Any, word: Any) -> Any:
     return types.int64(word), emit
 
 
-@intrinsic
+@instruction(lambda _table, _row: None)
 def prefetch(_typing: Any, table: Any, _row: Any) -> Any:
     """Start to load a row of an array into the cache. Any row number is harmless."""
 
@@ -48,7 +52,11 @@ def prefetch(_typing: Any, table: Any, _row: Any) -> Any:
 
 
 def _comparison(count: int) -> Any:
-    @intrinsic
+    def in_python(numbers: np.ndarray, start: int, bound: float) -> np.uint64:
+        below = np.flatnonzero(numbers[start : start + count] < bound)
+        return np.uint64(sum(1 << i for i in below.tolist()))
+
+    @instruction(in_python)
     def below(_typing: Any, numbers: Any, _start: Any, _bound: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             array = context.make_array(signature.args[0])(context, builder, args[0])

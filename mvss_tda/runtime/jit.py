@@ -5,13 +5,18 @@ more room or has done a slice of work. That spares it all reference counting, le
 for memory, and lets Ctrl-C through between slices.
 """
 
+import math
 import sys
+import time
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import njit
+from numba import config, njit
 from numba.core import event
+
+from mvss_tda.runtime.cache import KernelCache
+from mvss_tda.runtime.progress import has_audience
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,15 +26,23 @@ SLICE = 1 << 23
 # Widens a number inside a kernel. A function is compiled anew for each narrow or literal argument.
 wide = cast(Callable[[Any], int], np.int64)
 
+INTERPRETED = bool(vars(config)["DISABLE_JIT"])
+KERNELS: list[Any] = []
+
+_SPELL = 10.0  # seconds without compiling, after which more of it is announced again
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    if INTERPRETED:
+        return cast(Function, np.errstate(all="ignore")(function))  # as machine code is silent
+    KERNELS.append(compiled := njit(function, nogil=True, **_OPTIONS))
     try:
-        return cast(Function, njit(function, cache=True, nogil=True, **_OPTIONS))
-    except RuntimeError:  # no cache folder is writable
-        return cast(Function, njit(function, nogil=True, **_OPTIONS))
+        compiled._cache = KernelCache(function)
+    except (RuntimeError, OSError):  # no cache folder can be used
+        KernelCache.unsaved = True
+    return cast(Function, compiled)
 
 
 def inline(function: Function) -> Function:
@@ -52,18 +65,22 @@ def writable(array: Any, dtype: type) -> np.ndarray:
 
 
 class _CompileNotice(event.Listener):
-    """Tells a person at a terminal, once, why the first call is slow."""
+    """Tells a person why a call is slow: once for each spell of compiling."""
 
-    told = False
+    last = -math.inf
 
     def on_start(self, started: Any) -> None:
-        if not self.told and started.data["dispatcher"].py_func.__module__.startswith("mvss_"):
-            self.told = True
-            if sys.stderr is not None and sys.stderr.isatty():
-                print("mvss_tda: compiling kernels; later runs reuse them", file=sys.stderr)
+        ours = started.data["dispatcher"].py_func.__module__.startswith("mvss_")
+        if ours and time.monotonic() - self.last > _SPELL and has_audience():
+            print(
+                "mvss_tda: compiling kernels, once; `mvss-tda compile` does all of them ahead",
+                file=sys.stderr,
+            )
+        self.on_end(started)
 
     def on_end(self, ended: Any) -> None:
-        pass
+        if ended.data["dispatcher"].py_func.__module__.startswith("mvss_"):
+            self.last = time.monotonic()
 
 
 _NOTICE = _CompileNotice()

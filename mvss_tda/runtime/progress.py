@@ -10,7 +10,7 @@ _PATIENCE = 3.0  # seconds before a bar appears unasked
 _TICK = 0.5
 
 
-def _has_audience() -> bool:
+def has_audience() -> bool:
     return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
 
 
@@ -33,7 +33,7 @@ class Progress:
         self._size_done += self._sizes[piece]
 
     def __enter__(self) -> "Progress":
-        if self.wanted or (self.wanted is None and _has_audience()):
+        if self.wanted or (self.wanted is None and has_audience()):
             self._finished = threading.Event()
             self._painter = threading.Thread(target=self._paint, name="mvss_tda progress")
             self._painter.start()
