@@ -1,9 +1,7 @@
-"""Files of arrays: NumPy's, SciPy's, MATLAB's and Matrix Market. SciPy is imported late."""
+"""Files of arrays: NumPy's, SciPy's and Matrix Market. SciPy is imported late."""
 
 import io
 import math
-import struct
-import zlib
 from tokenize import TokenError
 from typing import Any
 
@@ -16,12 +14,9 @@ from mvss_tda.files.dataset import Dataset
 from mvss_tda.files.libraries import parsing
 from mvss_tda.files.lines import Lines
 from mvss_tda.files.meaning import interpret
-from mvss_tda.files.packed import check_members, check_unpacked, member, open_zip
+from mvss_tda.files.packed import check_members, member, open_zip
 from mvss_tda.files.source import Source
 from mvss_tda.files.table import Table, as_spaced_table
-
-_MAT_HEADER, _MAT_COMPRESSED = 128, 15
-_MAT_NUMBERS = ("double", "single", "int", "uint", "sparse")
 
 
 def read_npy(source: Source) -> Dataset:
@@ -56,36 +51,6 @@ def read_npz(source: Source) -> Dataset:
     return _from_array(load_npy(content), source)
 
 
-def read_mat(source: Source) -> Dataset:
-    from scipy.io import loadmat, whosmat
-
-    with parsing(".mat"):
-        size = _unpacked_size_of_mat(source.content)
-    check_unpacked(size, source)
-    with parsing(".mat"):
-        variables = whosmat(io.BytesIO(source.content))
-    numeric = {name: shape for name, shape, kind in variables if kind.startswith(_MAT_NUMBERS)}
-    # A saved workspace has its parameters beside the data.
-    arrays = [name for name, shape in numeric.items() if math.prod(shape) > 1]
-    key = source.choose(arrays, "array of numbers")
-    with parsing(".mat"):
-        array = loadmat(io.BytesIO(source.content), variable_names=[key])[key]
-    return (_from_array if isinstance(array, np.ndarray) else _from_sparse)(array, source)
-
-
-def _unpacked_size_of_mat(content: bytes) -> int:
-    """Each variable starts with its type and size, and a compressed one does so again inside."""
-    tag = struct.Struct("<II" if content[126:128] == b"IM" else ">II")
-    at, total = _MAT_HEADER, 0
-    while at + tag.size <= len(content):
-        kind, size = tag.unpack_from(content, at)
-        at += tag.size
-        if kind == _MAT_COMPRESSED:
-            total += tag.unpack(zlib.decompressobj().decompress(content[at : at + 1024], 8))[1]
-        at += size
-    return total
-
-
 def read_mtx(source: Source) -> Dataset:
     from scipy.io import mminfo, mmread
 
@@ -99,7 +64,7 @@ def read_mtx(source: Source) -> Dataset:
     _check_mtx_numbers(source.lines[1:], field)
     with parsing("Matrix Market"):
         array = mmread(io.BytesIO(content))
-    return (_from_array if isinstance(array, np.ndarray) else _from_sparse)(array, source)
+    return from_matrix(array, source)
 
 
 def _check_mtx_numbers(body: Lines, field: str) -> None:
@@ -108,6 +73,10 @@ def _check_mtx_numbers(body: Lines, field: str) -> None:
         table = as_spaced_table(body, len(body.texts[0].split()))
         if field == "integer":
             table.refuse(table.values != np.floor(table.values), "is not an integer")
+
+
+def from_matrix(matrix: Any, source: Source) -> Dataset:
+    return (_from_array if isinstance(matrix, np.ndarray) else _from_sparse)(matrix, source)
 
 
 def _from_array(array: np.ndarray, source: Source) -> Dataset:

@@ -13,6 +13,22 @@ from mvss_tda.files.table import Table
 _HEADINGS = (["source", "target"], ["from", "to"])
 
 
+def edge_columns(names: Sequence[str], numeric: Sequence[int]) -> list[int] | None:
+    """The ends and the lengths in a wider table, if its header names ends that are not numbers."""
+    lowered = [name.lower() for name in names]
+    for headings in _HEADINGS:
+        ends = [lowered.index(heading) for heading in headings if heading in lowered]
+        if len(ends) == 2 and set(ends).isdisjoint(numeric):
+            if len(numeric) > 1:
+                choice = ",".join(names[k] for k in [*ends, numeric[0]])
+                raise ValueError(
+                    "this is a list of edges, but several columns could be their lengths. "
+                    f'Pick one, as in columns="{choice}"'
+                )
+            return [*ends, *numeric]
+    return None
+
+
 def are_named_ends(ends: list[list[str]], headings: Sequence[str], format: str | None) -> bool:
     """Whether two columns name vertices, and are not just two labels of each point."""
     if not all(2 * sum(map(is_word, column[:200])) > len(column[:200]) for column in ends):

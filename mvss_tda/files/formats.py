@@ -57,7 +57,7 @@ TABLE = (
     Format("npy", "table", "arrays.read_npy", ".npy", r"\x93NUMPY", options="columns"),
     Format("npz", "table", "arrays.read_npz", ".npz", _ZIP + r"[^\0-\x1f]{1,200}\.npy",
            options="columns key"),
-    Format("mat", "table", "arrays.read_mat", ".mat", r"MATLAB 5\.0 MAT", options="columns key"),
+    Format("mat", "table", "matlab.read_mat", ".mat", r"MATLAB 5\.0 MAT", options="columns key"),
     Format("mtx", "table", "arrays.read_mtx", ".mtx", r"(?i)\s*%%MatrixMarket", options="columns"),
     Format("xlsx", "table", "frames.read_xlsx", ".xlsx",
            _ZIP + r"(\[Content_Types]|_rels/|docProps/|xl/)", options="columns header key"),
@@ -92,7 +92,7 @@ TABLE = (
     _refused("a CIF file; save its atoms as PDB or XYZ", ".cif", r"data_\S+[\s#]+(_|loop_)"),
 
     Format("off", "points", "off.read_off", ".off", probe="off.is_off", options="columns"),
-    Format("ply", "points", "meshes.read_ply", ".ply", r"ply[\r\n]", options="columns"),
+    Format("ply", "points", "meshes.read_ply", ".ply", r"\s*ply\s*\n", options="columns"),
     Format("obj", "points", "meshes.read_obj", ".obj", probe="meshes.is_obj", options="columns"),
     Format("phylip", "distances", "phylip.read_phylip", ".phy", probe="phylip.is_phylip"),
     Format("xyz", "points", "atoms.read_xyz", ".xyz", probe="atoms.is_xyz", options="columns"),

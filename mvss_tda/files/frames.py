@@ -3,14 +3,15 @@
 import csv
 import io
 import warnings
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from mvss_tda.files.columns import picked
 from mvss_tda.files.dataset import Dataset
-from mvss_tda.files.dialect import Dialect
-from mvss_tda.files.edges import are_named_ends, named_edges
+from mvss_tda.files.dialect import Dialect, is_figure
+from mvss_tda.files.edges import are_named_ends, edge_columns, named_edges
 from mvss_tda.files.libraries import library, parsing
 from mvss_tda.files.lines import split_lines
 from mvss_tda.files.meaning import interpret
@@ -33,8 +34,10 @@ def read_xlsx(source: Source) -> Dataset:
             openpyxl.load_workbook(io.BytesIO(source.content), read_only=True, data_only=saved)
             for saved in (True, False)
         )
-        titles = [sheet.title for sheet in values.worksheets if not _is_blank(sheet)]
-    title = source.choose(titles, "sheet")
+        sheets = values.worksheets
+        if source.key is None and len(sheets) > 1:
+            sheets = list(filter(_holds_numbers, sheets))
+    title = source.choose([sheet.title for sheet in sheets], "sheet of numbers")
     rows = _rows(values[title], source)
     if any(None in row for row in rows):
         rows = [
@@ -45,9 +48,11 @@ def read_xlsx(source: Source) -> Dataset:
     return read_sheet(as_sheet(lines, source.header, Dialect(",")), source)
 
 
-def _is_blank(sheet: Any) -> bool:
+def _holds_numbers(sheet: Any) -> bool:
+    """Whether its first rows do, unlike those of an empty sheet or one of notes."""
     sheet.reset_dimensions()
-    return all(cell is None for row in sheet.iter_rows(values_only=True) for cell in row)
+    rows = islice(sheet.iter_rows(values_only=True), 1000)
+    return any(cell is not None and is_figure(str(cell)) for row in rows for cell in row)
 
 
 def _rows(sheet: Any, source: Source) -> list[Any]:
@@ -65,7 +70,8 @@ def _rows(sheet: Any, source: Source) -> list[Any]:
 
 
 def _as_csv(rows: list[Any]) -> str:
-    margin = min(next((k for k, c in enumerate(row) if c is not None), 1 << 20) for row in rows)
+    starts = (next((k for k, cell in enumerate(row) if cell is not None), None) for row in rows)
+    margin = min((start for start in starts if start is not None), default=0)
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(
         [" ".join(cell.split()) if isinstance(cell, str) else cell for cell in row[margin:]]
@@ -86,22 +92,30 @@ def read_parquet(source: Source) -> Dataset:
         frame = parquet.ParquetFile(io.BytesIO(source.content), read_dictionary=every).read()
     if not frame.num_rows:
         raise ValueError("the file holds no data")
-    names = frame.column_names
+    return _from_frame(frame, source)
+
+
+def _from_frame(frame: Any, source: Source) -> Dataset:
+    names, is_picked = frame.column_names, source.columns is not None
     if source.columns is None:
         positions = _beside_the_index(frame)
     else:
         positions = picked(source.columns, len(names), names)
-    if len(positions) == 3 and not any(_is_numeric(frame[k]) for k in positions[:2]):
-        ends = [_texts(frame[k]) for k in positions[:2]]
-        if are_named_ends(ends, [names[k] for k in positions], source.format):
-            return named_edges(ends, _numbers(frame, positions[2:]))
-    if source.columns is None:
-        if not any(_is_numeric(frame[k]) for k in positions):
-            raise ValueError("no column holds numbers")
-        for k in (k for k in positions if not _is_numeric(frame[k])):
-            remark(f"left out {describe_column(k, names)}, which does not hold plain numbers")
-        positions = [k for k in positions if _is_numeric(frame[k])]
-    return interpret(_numbers(frame, positions), source.format, source.columns is not None)
+    numeric = [k for k in positions if _is_numeric(frame[k])]
+    if not numeric:
+        raise ValueError("no column holds numbers")
+    edges = positions
+    if not is_picked and source.format != "point-cloud":
+        edges = edge_columns(names, numeric) or positions
+    if len(edges) == 3 and numeric == edges[2:]:
+        ends = [_texts(frame[k]) for k in edges[:2]]
+        if are_named_ends(ends, [names[k] for k in edges], source.format):
+            return named_edges(ends, _numbers(frame, numeric))
+    for k in sorted({*positions} - {*numeric}):
+        if is_picked:
+            raise ValueError(f"{describe_column(k, names)} does not hold plain numbers")
+        remark(f"left out {describe_column(k, names)}, which does not hold plain numbers")
+    return interpret(_numbers(frame, numeric), source.format, is_picked)
 
 
 def _unpacked_size(metadata: Any) -> int:
@@ -131,9 +145,6 @@ def _texts(column: Any) -> list[str]:
 
 
 def _numbers(frame: Any, positions: list[int]) -> Table:
-    for k in positions:
-        if not _is_numeric(frame[k]):
-            raise ValueError(f"{describe_column(k, frame.column_names)} does not hold numbers")
     columns = [frame[k].to_numpy() for k in positions]
     floats = [column if column.dtype.kind == "f" else column.astype(float) for column in columns]
     return Table(np.column_stack(floats), positions, frame.column_names)

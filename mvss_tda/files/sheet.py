@@ -24,6 +24,7 @@ class Sheet:
     sample: list[list[str]]  # the cells of the first rows
     width: int  # of most rows
     names: list[str] | None = None
+    above: Lines | None = None  # the titles and the header
 
     @property
     def could_be_square(self) -> bool:
@@ -58,7 +59,7 @@ def as_sheet(lines: Lines, header: bool | None = None, dialect: Dialect | None =
 def _sheet_from(start: int, head: list[list[str]], lines: Lines, dialect: Dialect) -> Sheet:
     sample = head[start:] or [dialect.cells(lines.texts[start])]
     width = Counter(map(len, sample)).most_common(1)[0][0]
-    sheet = Sheet(lines[start:], dialect, sample, width)
+    sheet = Sheet(lines[start:], dialect, sample, width, above=lines[:start])
     names = _header(sheet, lines[:start]) if start else _caption(sheet, lines.caption)
     return replace(sheet, names=names, width=len(names)) if names else sheet
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from mvss_tda.files.columns import is_whole, numeric_columns, picked
 from mvss_tda.files.dataset import Dataset
-from mvss_tda.files.edges import are_named_ends, named_edges
+from mvss_tda.files.dialect import is_figure
+from mvss_tda.files.edges import are_named_ends, edge_columns, named_edges
 from mvss_tda.files.meaning import interpret
 from mvss_tda.files.remarks import remark
 from mvss_tda.files.separators import split_like_ripser
@@ -41,7 +42,7 @@ def read_sheet(sheet: Sheet, source: Source) -> Dataset:
         return read_wrapped(sheet, format)
 
     chosen = None if columns is None else picked(columns, sheet.width, sheet.names)
-    if edges := _as_named_edges(sheet, chosen or list(range(sheet.width)), format):
+    if edges := _as_named_edges(sheet, chosen or _edge_columns(sheet, format), format):
         return edges
     table = tabulate(sheet, chosen or numeric_columns(sheet))
     dataset = interpret(table, format, bool(chosen))
@@ -66,6 +67,17 @@ def _question_first_row(table: Table) -> None:
         )
 
 
+def _edge_columns(sheet: Sheet, format: str | None) -> list[int]:
+    every = list(range(sheet.width))
+    if not sheet.names or format == "point-cloud":
+        return every
+    first = sheet.sample[0]
+    numeric = [
+        k for k, cell in enumerate(first[: sheet.width]) if sheet.names[k] and is_figure(cell)
+    ]
+    return edge_columns(sheet.names, numeric) or every
+
+
 def _as_named_edges(sheet: Sheet, positions: list[int], format: str | None) -> Dataset | None:
     if len(positions) != 3:
         return None
@@ -75,7 +87,21 @@ def _as_named_edges(sheet: Sheet, positions: list[int], format: str | None) -> D
     ends = _ends(list(map(sheet.dialect.cells, sheet.rows.texts)), positions)
     if not are_named_ends(ends, headings, format):
         return None
+    _check_line_above(sheet, positions, {*ends[0], *ends[1]})
     return named_edges(ends, tabulate(sheet, positions[2:]))
+
+
+def _check_line_above(sheet: Sheet, positions: list[int], vertices: set[str]) -> None:
+    """A first edge whose length is spoilt has no number in it, and so passes for a header."""
+    if not sheet.above:
+        return
+    cells = sheet.dialect.cells(sheet.above.texts[-1])
+    *ends, length = ("".join(cells[k : k + 1]) for k in positions)
+    if not vertices.isdisjoint(ends) and (len(sheet.above) > 1 or not length.isidentifier()):
+        raise ValueError(
+            f"line {sheet.above.numbers[-1]}: the length {length[:40]!r} is not a number. "
+            "If the line is a header, start it with #"
+        )
 
 
 def _ends(rows: list[list[str]], positions: list[int]) -> list[list[str]]:

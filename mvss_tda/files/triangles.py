@@ -21,6 +21,7 @@ class Staircase(NamedTuple):
 
     sheet: Sheet
     order: str  # one of TRIANGLES
+    with_diagonal: bool = False  # for certain, by its labels
 
 
 def side_of(count: int) -> int:
@@ -59,9 +60,12 @@ def staircase(sheet: Sheet) -> Staircase | None:
         return None
     remark("left out column 1, which labels the rows")
     join = (sheet.dialect.separator or " ").join
-    cells = map(sheet.dialect.cells, sheet.rows.texts)
-    rows = {n: join(row[1:]) for n, row in zip(sheet.rows.numbers, cells, strict=True) if row[1:]}
-    return Staircase(replace(sheet, rows=Lines(list(rows.values()), list(rows))), order)
+    cells = zip(sheet.rows.numbers, map(sheet.dialect.cells, sheet.rows.texts), strict=True)
+    rows = {line: row for line, row in cells if row[1:]}
+    lines = Lines([join(row[1:]) for row in rows.values()], list(rows))
+    headings = sheet.dialect.cells(sheet.above.texts[-1]) if sheet.above else []
+    with_diagonal = [row[0] for row in rows.values()] == (sheet.names or headings)[1:]
+    return Staircase(replace(sheet, rows=lines), order, with_diagonal)
 
 
 def _outline(sample: list[list[str]]) -> str | None:
@@ -82,8 +86,10 @@ def read_staircase(stairs: Staircase, format: str | None) -> Dataset:
     rim = square.diagonal(1)
     if format == "correlation":
         has_diagonal = are_ones(rim) or (not rim.any() and square.any())
+        if stairs.with_diagonal and not has_diagonal:
+            raise ValueError("a triangle of correlations has ones on its diagonal")
         return Dataset(as_distances(_shrunk(square, order) if has_diagonal else square), format)
-    if not rim.any() and square.any():
+    if not rim.any() and (stairs.with_diagonal or square.any()):
         side = "end" if order == "lower-distance" else "start"
         remark(f"took the zeros that {side} the rows for the diagonal")
         return Dataset(_shrunk(square, order), order)
@@ -92,6 +98,9 @@ def read_staircase(stairs: Staircase, format: str | None) -> Dataset:
             "this looks like a triangle of correlations or similarities, with its diagonal of "
             f'ones. {ADVICE}, or format="{order}" if the ones are distances'
         )
+    if stairs.with_diagonal:
+        line = stairs.sheet.rows.numbers[np.flatnonzero(rim)[0]]
+        raise ValueError(f"line {line}: the diagonal of a triangle of distances must be zero")
     _question_rim(square, order)
     return Dataset(square, order)
 

@@ -128,7 +128,7 @@ SEVERAL = {
 @pytest.mark.parametrize("content", SEVERAL.values(), ids=SEVERAL)
 def test_one_of_several_is_picked_by_its_key(read_saved, content):
     assert np.array_equal(read_saved(content, key="D"), MATRIX)
-    with pytest.raises(ValueError, match=r"holds 'X', 'D'. Pick one .* key=.X"):
+    with pytest.raises(ValueError, match=r"'X', 'D'. Pick one .* key=.X"):
         read_saved(content)
     with pytest.raises(ValueError, match="but no 'Y'"):
         read_saved(content, key="Y")
@@ -155,7 +155,10 @@ def test_a_sparse_matrix_keeps_its_zeros(read_saved, content):
 def test_a_worksheet_as_people_fill_it(read_saved):
     day = datetime.date(2024, 3, 1)
     rows = [[None, day, "one,\ntwo", *point] for point in POINTS.tolist()]
-    content = workbook(Data=[[None, "A scan"], [], [None, "day", "note", "x", "y", "z"], *rows])
+    content = workbook(
+        Notes=[["Scanned in 2024"]],
+        Data=[[None, "A scan"], [], [None, "day", "note", "x", "y", "z"], *rows],
+    )
     with pytest.warns(UserWarning, match=r"left out column (1 \(day\)|2 \(note\))"):
         assert np.array_equal(read_saved(content), POINTS)
 
@@ -175,6 +178,10 @@ def test_named_edges_in_parquet(read_saved):
     assert found.data.toarray().tolist() == [[0, 0, 0], [1.5, 0, 0], [0, 2.5, 0]]
 
 
+MAT, PACKED_MAT = (
+    CONTAINERS["plain mat"](POINTS),
+    saved(scipy.io.savemat, {"X": POINTS}, do_compression=True),
+)
 MARKET = "%%MatrixMarket matrix coordinate "
 SPOILT = [
     (gzip.compress(gzip.compress(b"1,2\n")), {}, "packed twice"),
@@ -184,7 +191,10 @@ SPOILT = [
     (saved(np.save, POINTS), {"key": "X"}, "no key to choose"),
     (saved(scipy.io.savemat, {"note": "text"}), {}, "holds no array of numbers"),
     (b"MATLAB 7.3 MAT-file" + bytes(200), {}, "save it with -v7"),
-    (workbook(), {}, "holds no sheet"),
+    (MAT[:176] + b"\x0e" + MAT[177:], {}, "14 is not a type of number"),
+    (PACKED_MAT[:-1] + b"?", {}, "incorrect data check"),
+    (workbook(), {}, "holds no data"),
+    (workbook(Notes=[["to do"]]), {}, "holds no sheet of numbers"),
     (workbook(Data=[[1.5, 2], [3, "#DIV/0!"]]), {}, "line 2, column 2: '#DIV/0!'"),
     (workbook(Data=[[1.5, 2], ["=A1", "=B1"], [3, 4]]), {}, "line 2, column 1: '=A1'"),
     (parquet({"x": [1.5, None], "y": [1, 2]}), {}, r"row 2, column 1 \(x\): nan"),

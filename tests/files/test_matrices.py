@@ -165,6 +165,9 @@ SPOILT = [
     ("0 1 2\n0 1.5 2\n", "sparse", "line 2, column 2: 1.5 is not a vertex"),
     ("0 1 2\n-1 1 2\n", "sparse", "line 2, column 1: -1.0 is not a vertex"),
     ("0 1e12 2\n", "sparse", "is not a vertex"),
+    ("from,to,km\nb,a,\nc,a,5\nc,b,4\n", None, "line 2: the length '' is not a number"),
+    ("b,a,about 3\nc,a,5\nd,c,4\n", None, "line 1: the length 'about 3'"),
+    ("b,a,3\nc,,5\nc,b,4\nd,a,1\n", "sparse", "line 2: an end of the edge has no name"),
     ("0 2\n1 2\n", "sparse", "line 1 has 2 numbers"),
 ]
 
@@ -206,6 +209,23 @@ def test_edges_between_names(read_saved, header):
         with pytest.warns(UserWarning, match="9 names"):
             found = read_saved(header + written(edges[::-1]), format)
         assert np.array_equal(found.data.toarray(), np.tril(MATRIX))
+
+
+def test_named_ends_are_found_by_their_headings(read_saved):
+    frame = pd.DataFrame({"km": [1.5, 2], "note": "ok", "Target": ["a", "b"], "Source": ["b", "c"]})
+    for save in lambda frame: frame.to_csv(index=False), pd.DataFrame.to_parquet:
+        with pytest.raises(ValueError, match='as in columns="Source,Target,km"'):
+            read_saved(save(frame.assign(hours=3)))
+        with pytest.warns(UserWarning, match="3 names"):
+            found = read_saved(save(frame))
+            picked = read_saved(save(frame.assign(hours=3)), columns="Source,Target,km")
+        for edges in found, picked:
+            assert edges.data.toarray().tolist() == [[0, 0, 0], [1.5, 0, 0], [0, 2, 0]]
+
+
+def test_a_labelled_diagonal_is_never_a_point(read_saved):
+    with pytest.raises(ValueError, match="line 3: the diagonal"), pytest.warns(UserWarning):
+        read_saved(",a,b,c\na,0\nb,3,9\nc,5,4,0\n")
 
 
 def test_two_labels_make_no_edge(read_saved):

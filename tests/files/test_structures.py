@@ -27,6 +27,7 @@ SAME = {
     "ply": ply() + rows("{} {} {}"),
     "ply with faces": ply(more="property uchar red\n" + FACE) + rows("{} {} {} 9") + "3 0 1 2\n",
     "ply from Windows": (ply() + rows("{} {} {}")).replace("\n", "\r\n").encode("utf-8-sig"),
+    "ply with spaces": (ply() + rows("{} {} {}")).replace("\n", "  \n"),
     "ply in binary": ply("binary_big_endian").encode() + np.array(POINTS, ">f4").tobytes(),
     "obj": "# a mesh\n" + rows("v {} {} {}") + "f 1 2 3\n",
     "obj with more": "mtllib a.mtl\no a\n"
