@@ -5,9 +5,10 @@ import re
 import shlex
 import sys
 import warnings
+from argparse import Namespace
 from collections.abc import Sequence
 
-from mvss_tda.cli.arguments import PROGRAM, parse
+from mvss_tda.cli.arguments import COMPILE, PROGRAM, parse
 
 MISTAKE, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 
@@ -45,14 +46,34 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(argv: Sequence[str] | None) -> int:
     arguments = parse(argv)
-    from mvss_tda.cli import job  # only now, so that --help waits for neither NumPy nor Numba
-
     with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)
         warnings.showwarning = lambda message, *_, **__: _say("note", str(message))
-        status = job.run(arguments)
+        status = _compile() if arguments.file == COMPILE else _compute(arguments)
     sys.stdout.flush()
     return status
+
+
+# These two import late, so that --help waits for neither NumPy nor Numba.
+def _compute(arguments: Namespace) -> int:
+    from mvss_tda.cli.job import run
+
+    return run(arguments)
+
+
+def _compile() -> int:
+    from mvss_tda.warmup import compile_kernels
+
+    folder = compile_kernels()
+    if folder is None:
+        _say(
+            "error",
+            "the kernels could not be saved, so every run will compile them again. "
+            "Set NUMBA_CACHE_DIR to a folder that can be written to and has room",
+        )
+        return MISTAKE
+    print(f"The compiled kernels are in {folder}")
+    return 0
 
 
 def _say(kind: str, message: str) -> None:

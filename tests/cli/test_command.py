@@ -3,6 +3,7 @@ import json
 import os
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -134,6 +135,7 @@ def test_a_readers_choice_is_one_line(command, folder):
         ("rectangle.csv --format distance", "a distance matrix is square"),
         ("rectangle.csv --columns z", "no column is named 'z'"),
         ("rectangle.csv --points 500", "only for the demo"),
+        ("compile --dim 2", "./compile"),
         ("demo --format sparse", "./demo"),
         ("edges.txt", "Pass --format point-cloud or --format sparse"),
         ("edges.txt --format sparse", "two different values"),
@@ -176,6 +178,18 @@ def test_the_demo_tells_all_cells_from_the_serial_ones(command):
 def test_the_demo_claims_only_what_it_found(command):
     out = command("demo --points 400 --threshold 0 --patches 1").out
     assert "Betti numbers 400, 0, 0. A torus has" in out
+
+
+@pytest.mark.parametrize("saved", [True, False])
+def test_compile_names_the_folder_or_fails(command, folder, monkeypatch, saved):
+    warmup = SimpleNamespace(compile_kernels=lambda: folder if saved else None)
+    monkeypatch.setitem(sys.modules, "mvss_tda.warmup", warmup)
+    status, out, err = command("compile")
+    if saved:
+        assert (status, out, err) == (0, f"The compiled kernels are in {folder}\n", "")
+    else:
+        assert (status, out) == (2, "")
+        assert "could not be saved" in err
 
 
 def test_the_help_lists_every_format(command, capsys, monkeypatch):
