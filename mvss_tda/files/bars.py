@@ -42,8 +42,10 @@ def read_bars(path: File) -> list[np.ndarray]:
 
 
 def _diagrams(source: Source) -> list[np.ndarray]:
-    if not source.content:  # a .pers file with no bar
-        return []
+    if not source.content:
+        if source.ending in (".csv", ".tsv", ".json", ".npy", ".npz", ".txt"):
+            raise ValueError("the file is empty")
+        return []  # with no bar, the format pers has no line
     if format := by_signature(source):
         if format.name == "npy":
             return _from_npy(source)

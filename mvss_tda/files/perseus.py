@@ -16,7 +16,7 @@ def is_perseus(source: Source) -> bool:
     if source.format not in (None, "point-cloud") or not _AXES.fullmatch(texts[0]):
         return False
     axes = int(texts[0])
-    sizes = " ".join(texts[1 : axes + 1]).split()[:axes]
+    sizes = [text.strip() for text in texts[1 : axes + 1]]
     if len(sizes) < axes or not all(map(_SIZE.fullmatch, sizes)):
         return False
     promised = abs(math.prod(map(int, sizes)))

@@ -66,14 +66,15 @@ def _sheet_from(start: int, head: list[list[str]], lines: Lines, dialect: Dialec
 
 def _one_column_dialect(lines: Lines, header: bool | None) -> Dialect | None:
     """Only a single name above them tells decimal commas from two columns of whole numbers."""
-    name, rows = lines.texts[0].strip(), lines.texts[1:]
-    if header is False or "," in name or not is_word(name):
+    start = next((k for k, text in enumerate(lines.texts[:20]) if is_figure(text.strip()[:99])), 0)
+    if header is False or not start or "," in (name := lines.texts[start - 1].strip()):
         return None
+    rows = lines.texts[start:]
     if not all(map(WITH_DECIMAL_COMMA.fullmatch, rows)) or not any("," in row for row in rows):
         return None
     if header is None and not _ONE_NAME.fullmatch(name):
         remark(
-            f"took line {lines.numbers[0]} for a title above two columns. "
+            f"took line {lines.numbers[start - 1]} for a title above two columns. "
             "If it names one column with decimal commas, pass header=True"
         )
         return None

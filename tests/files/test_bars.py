@@ -30,6 +30,14 @@ def test_text_under_the_wrong_ending(tmp_path):
     assert mv.read_bars(tmp_path / "bars.npz")[1].tolist() == BARS[1]
 
 
+def test_only_pers_may_be_empty(tmp_path):
+    for name in "bars.pers", "bars.csv":
+        (tmp_path / name).touch()
+    assert mv.read_bars(tmp_path / "bars.pers") == []
+    with pytest.raises(ValueError, match="is empty"):
+        mv.read_bars(tmp_path / "bars.csv")
+
+
 def test_bars_that_others_saved():
     assert loaded("value range: [3,5]\n" + (STORED / "0.1.0-bars.txt").read_text()) == BARS
     assert loaded("dimension;birth;death\n2;0,5;1,5\n") == [[], [], [[0.5, 1.5]]]

@@ -143,7 +143,8 @@ def test_the_caller_can_say_whether_there_is_a_header(read_saved, years):
 def test_one_name_means_one_column(read_saved):
     rows, line, plane = "0,25\n4,25\n7,5\n9,5\n", [[0.25], [4.25], [7.5], [9.5]], (4, 2)
     with pytest.warns(UserWarning, match="one column, Wert, with decimal commas"):
-        assert read_saved("Wert\n" + rows).data.tolist() == line
+        for above in "Wert\n", "A report, of today\n\nWert\n":
+            assert read_saved(above + rows).data.tolist() == line
     assert read_saved("Wert\n" + rows, header=False).data.shape == plane
     with pytest.warns(UserWarning, match="a title above two columns"):
         assert read_saved("Wert in mm\n" + rows).data.shape == plane

@@ -55,6 +55,7 @@ def test_a_column_that_resembles_a_perseus_file_is_questioned(read_saved):
         with pytest.warns(UserWarning, match="like a Perseus image of 15 pixels"):
             assert read_saved(content, format).data.shape[1] == 1
     assert read_saved("1\n4\n2\n3\n5\n6\n", "lower-distance").data.shape == (4, 4)
+    assert read_saved("1\n4 3\n3 4 2\n").format == "lower-distance"
 
 
 FOREIGN = {
