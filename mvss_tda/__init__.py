@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from mvss_tda import algebra, covers, plots
     from mvss_tda.api import persistence, rips
-    from mvss_tda.complexes.filtered import FilteredComplex
+    from mvss_tda.engine.result import Persistence
+    from mvss_tda.features.maps import map_persistence
+    from mvss_tda.features.nerve_lemma import nerve
     from mvss_tda.files import read, read_bars
-    from mvss_tda.maps import map_persistence
-    from mvss_tda.nerve_lemma import nerve
-    from mvss_tda.result import Persistence
+    from mvss_tda.kinds.listed.filtered import FilteredComplex
 
 __version__ = "0.1.0"
 
@@ -36,15 +36,39 @@ __all__ = [
 # Names load on first use, so that the command line can print its help without Numba.
 _SUBMODULES = ("algebra", "covers", "plots")
 _HOMES = {
-    "FilteredComplex": "complexes.filtered",
-    "Persistence": "result",
-    "map_persistence": "maps",
-    "nerve": "nerve_lemma",
+    "FilteredComplex": "kinds.listed.filtered",
+    "Persistence": "engine.result",
+    "map_persistence": "features.maps",
+    "nerve": "features.nerve_lemma",
     "persistence": "api",
     "read": "files",
     "read_bars": "files",
     "rips": "api",
 }
+# Pickles know classes by these names, wherever they live.
+_STORED = {
+    "FilteredComplex": "kinds.listed.filtered",
+    "FilteredNerve": "features.nerve_lemma",
+    "MapPersistence": "features.maps",
+    "Cycle": "spectral.cycles",
+    "Dataset": "files.dataset",
+    **dict.fromkeys(("Persistence", "Report"), "engine.result"),
+    **dict.fromkeys(("Page", "Pages"), "spectral.pages"),
+    **dict.fromkeys(("Module", "ModuleMap"), "algebra"),
+    **dict.fromkeys(("Cubes", "GeodesicVoronoi", "Partition", "Patches", "Voronoi"), "covers"),
+}
+_FORMAT = 1
+
+
+def _stored_class(name: str) -> Any:
+    return getattr(import_module(f"{__name__}.{_STORED[name]}"), name)
+
+
+def _load(kind: Any, version: int, plain: dict[str, Any]) -> Any:
+    """Every pickle calls this function by name."""
+    if version > _FORMAT:
+        raise ValueError(f"this pickle is from a later release than mvss_tda {__version__}")
+    return (_stored_class(kind) if isinstance(kind, str) else kind)._from_plain(plain)
 
 
 def __getattr__(name: str) -> Any:
@@ -58,3 +82,6 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
+
+
+import_module(f"{__name__}.migration").install()

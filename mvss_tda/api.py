@@ -1,18 +1,19 @@
 """The two functions that compute persistence."""
 
 import math
-from typing import Any, Literal
+from typing import Any
 
-from mvss_tda.complexes.distances import Metric, as_distances
-from mvss_tda.complexes.filtered import as_explicit
-from mvss_tda.covers.cover import Cover
-from mvss_tda.engine import start_run
-from mvss_tda.options import check_dimension, check_options
-from mvss_tda.radii import rips_persistence
-from mvss_tda.recognition import recognised
-from mvss_tda.result import Persistence
-
-CoverChoice = Literal["auto"] | int | Cover
+from mvss_tda.engine.options import CoverChoice, Jobs, check_dimension, check_options
+from mvss_tda.engine.result import Persistence
+from mvss_tda.engine.run import start_run
+from mvss_tda.files.recognition import recognised
+from mvss_tda.geometry.metrics import Metric
+from mvss_tda.kinds.listed.filtered import as_listed
+from mvss_tda.kinds.rips.advice import fitting_threshold
+from mvss_tda.kinds.rips.complex import flag_margin
+from mvss_tda.kinds.rips.cutoff import rips_persistence
+from mvss_tda.kinds.rips.distances import as_distances
+from mvss_tda.runtime.budget import Shortage
 
 
 def rips(
@@ -23,7 +24,7 @@ def rips(
     metric: Metric = "euclidean",
     field: int = 2,
     cover: CoverChoice = "auto",
-    n_jobs: int | None = -1,
+    n_jobs: Jobs = "auto",
     memory_limit: float | str | None = None,
     progress: bool | None = None,
     pages: bool = False,
@@ -41,7 +42,8 @@ def rips(
             "precomputed".
         field: The prime p of the coefficients Z/p, below 2^31.
         cover: "auto", a number of patches, or one of `mvss_tda.covers`.
-        n_jobs: The number of workers, as in joblib: -1 is all of them.
+        n_jobs: The number of workers, as in joblib: -1 is all of them. So is "auto", unless
+            `joblib.parallel_config` sets a number.
         memory_limit: Bytes, or a text such as "2GB", that the call may use beyond its input.
         progress: Whether to show a bar. By default a long run does, on a terminal or in a notebook.
         pages: Keep the spectral sequence, as `result.pages`.
@@ -53,10 +55,18 @@ def rips(
     """
     options = check_options(field, cover, n_jobs, memory_limit, progress, pages, cycles)
     max_dim = check_dimension(max_dim)
-    with start_run(options) as run:
-        with run.phase("input"):
-            distances = as_distances(*recognised(X, metric), threshold)
-        result = rips_persistence(run, distances, max_dim)
+    try:
+        with start_run(options) as run:
+            with run.reading(flag_margin(max_dim + 1, degree=1000)):
+                X, metric = recognised(X, metric)
+                distances = as_distances(X, metric, threshold)
+            result = rips_persistence(run, distances, max_dim)
+    except Shortage as error:
+        if threshold == math.inf and (
+            fitting := fitting_threshold(X, metric, max_dim + 1, options)
+        ):
+            error.args = (f"{error} It would fit with threshold={fitting:g}.",)
+        raise
     result.threshold = float(threshold)
     return result
 
@@ -67,7 +77,7 @@ def persistence(
     *,
     field: int = 2,
     cover: CoverChoice = "auto",
-    n_jobs: int | None = -1,
+    n_jobs: Jobs = "auto",
     memory_limit: float | str | None = None,
     progress: bool | None = None,
     pages: bool = False,
@@ -85,12 +95,12 @@ def persistence(
     if max_dim is not None:
         max_dim = check_dimension(max_dim)
     with start_run(options) as run:
-        with run.phase("input"):
-            explicit = as_explicit(complex)
+        with run.reading():
+            listed = as_listed(complex)
         if max_dim is not None:
-            return run.compute(explicit, max_dim)
+            return run.compute(listed, max_dim)
         # Pages have terms above the dimension of the complex, so by default they go one further.
-        dimension = max(explicit.dimension, 0)
-        result = run.compute(explicit, dimension + options.pages)
+        dimension = max(listed.dimension, 0)
+        result = run.compute(listed, dimension + options.pages)
         del result.diagrams[dimension + 1 :]
         return result

@@ -1,6 +1,7 @@
 """GUDHI as the referee, and the small complexes that several tests share."""
 
 import tracemalloc
+from collections import Counter
 from itertools import combinations
 
 import gudhi
@@ -81,3 +82,50 @@ def klein_bottle(side=4):
         for i, j in squares
         for step in (0, 1)
     )
+
+
+def facets(simplex):
+    omitted = range(len(simplex) if len(simplex) > 1 else 0)
+    return [(simplex[:i] + simplex[i + 1 :], (-1) ** i) for i in omitted]
+
+
+class Boundaries:
+    """The textbook reduction, which knows when each boundary appears."""
+
+    def __init__(self, values, facets, prime):
+        self.values, self.facets, self.prime, self.columns = values, facets, prime, {}
+        self.rank = {cell: i for i, cell in enumerate(values)}
+        for cell, value in values.items():
+            rest, _ = self.reduce(self.boundary({cell: 1}))
+            if rest:
+                self.columns[max(rest, key=self.rank.get)] = rest, value
+
+    def boundary(self, chain):
+        faces = Counter()
+        for cell, c in chain.items():
+            for face, sign in self.facets(cell):
+                faces[face] += sign * c
+        return {face: c % self.prime for face, c in faces.items() if c % self.prime}
+
+    def reduce(self, chain):
+        """What is left of a chain, and the latest value that was used on it."""
+        latest = -np.inf
+        while chain and (low := max(chain, key=self.rank.get)) in self.columns:
+            column, value = self.columns[low]
+            factor, latest = chain[low] * pow(column[low], -1, self.prime), max(latest, value)
+            total = {s: chain.get(s, 0) - factor * column.get(s, 0) for s in {*chain, *column}}
+            chain = {s: c % self.prime for s, c in total.items() if c % self.prime}
+        return chain, latest
+
+    def assert_representatives(self, result):
+        """A cycle has no boundary, exists at its bar's birth, and first bounds at its death."""
+        for dim, bars in enumerate(result.diagrams):
+            for i, (birth, death) in enumerate(bars):
+                cells, coefficients = result.cycle(dim, i)
+                chain = dict(zip(map(tuple, cells.tolist()), coefficients.tolist(), strict=True))
+                assert len(chain) == len(cells)
+                assert all(0 < c < self.prime for c in chain.values())
+                assert not self.boundary(chain)
+                assert max(self.values[cell] for cell in chain) == birth
+                rest, latest = self.reduce(chain)
+                assert (np.inf if rest else latest) == death

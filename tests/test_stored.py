@@ -1,5 +1,8 @@
-"""What each release pickled still opens, whole."""
+"""What each release pickled still opens, whole, and today's pickles are plain."""
 
+import copy
+import gzip
+import io
 import pickle
 from pathlib import Path
 
@@ -9,13 +12,93 @@ import pytest
 import mvss_tda as mv
 from tests.oracle import RECTANGLE, RECTANGLE_BARS, assert_diagrams
 
+STORED = Path(__file__).parent / "stored"
+# Pickles that 0.1.0 wrote, with what it answered when asked about them.
+WHOLE = pickle.loads(gzip.decompress((STORED / "0.1.0-whole.pickle.gz").read_bytes()))
+POINTS = np.array(WHOLE["points"])
+PUBLIC = {"_load", "_restored", "SimplexTree", "RipsComplex", "Rips"}
+
+
+class OnlyPublicNames(pickle.Unpickler):
+    def find_class(self, module, name):
+        assert not module.startswith("mvss_") or name in PUBLIC or name.endswith("Persistence")
+        assert not module.startswith("mvss_tda.")
+        return super().find_class(module, name)
+
+
+@pytest.fixture(params=["as stored", "stored again"])
+def opened(request):
+    if request.param == "as stored":
+        return pickle.loads
+    return lambda old: OnlyPublicNames(io.BytesIO(pickle.dumps(pickle.loads(old)))).load()
+
 
 @pytest.mark.parametrize("release", ["0.1.0"])
-def test_pickles_of_a_release(release):
-    stored = pickle.loads((Path(__file__).parent / "stored" / f"{release}.pickle").read_bytes())
+def test_pickles_of_a_release(release, opened):
+    stored = opened((STORED / f"{release}.pickle").read_bytes())
     assert_diagrams(stored["result"], RECTANGLE_BARS)
     assert (stored["result"].field, stored["result"].report.patches) == (3, 1)
     assert_diagrams(mv.persistence(stored["complex"]), [[[0, np.inf], [1, 2]], []])
     assert stored["tree"].persistence()[0] == (1, (4, 5))
     patches = [mv.rips(RECTANGLE, cover=cover).report.patches for cover in stored["covers"]]
     assert patches == [2, 2, 2, 2, 1]
+
+
+@pytest.mark.parametrize("name", WHOLE["results"])
+def test_results_with_pages_and_cycles(name, opened):
+    result, answers = opened(WHOLE["results"][name]), WHOLE["answers"][name]
+    assert type(result) is mv.Persistence
+    assert_diagrams(result, answers["diagrams"])
+    assert vars(result.report) == answers["report"]
+    for dim, cycles in enumerate(answers["cycles"]):
+        for i, cycle in enumerate(cycles):
+            assert tuple(array.tolist() for array in result.cycle(dim, i)) == cycle
+    if "pages" in answers:
+        pages = result.pages
+        assert {(page.r, *at): page[at].tolist() for page in pages for at in page} == answers[
+            "pages"
+        ]
+        pieces = {key: [bars.tolist() for bars in own] for key, own in pages.pieces.items()}
+        assert pieces == answers["pieces"]
+        assert pages.differential(1, 1, 0).matrix.shape == (
+            len(pages[1][0, 0]),
+            len(pages[1][1, 0]),
+        )
+
+
+def test_everything_else(opened):
+    old = {name: opened(stored) for name, stored in WHOLE["others"].items()}
+    cloud, pairs = WHOLE["answers"]["cloud"], WHOLE["pairs"]
+    loop = cloud["diagrams"][1]
+    assert old["page"][0, 0].tolist() == cloud["pages"][2, 0, 0]
+    assert old["cycle"].simplices.tolist() == cloud["cycles"][1][0][0]
+    assert mv.algebra.barcode(old["map"].source).tolist() == cloud["pages"][1, 1, 0]
+    kernel = mv.algebra.kernel(old["map"])[0]
+    assert mv.algebra.barcode(old["kernel"][0]).tolist() == mv.algebra.barcode(kernel).tolist()
+    assert old["map persistence"].image[1].tolist() == loop
+    assert list(old["nerve"].complex) == list(mv.nerve(pairs, 3).complex)
+    assert_diagrams(mv.rips(old["dataset"]), RECTANGLE_BARS)
+    for tree in (old["rips complex"].create_simplex_tree(2), old["used tree"], old["matrix tree"]):
+        assert tree.persistence()[0] == (1, tuple(loop[0]))
+    old["used tree"].extend_filtration()
+    assert old["extended tree"].extended_persistence() == old["used tree"].extended_persistence()
+    assert (
+        old["ripser"]["dgms"][1].tolist()
+        == old["Rips"].dgms_[1].tolist()
+        == np.float32(loop).tolist()
+    )
+    for transformer in old["transformers"]:
+        assert repr(transformer.transform([POINTS])) == repr(transformer.fit_transform([POINTS]))
+
+
+def test_a_later_format_is_refused():
+    with pytest.raises(ValueError, match="later release"):
+        mv._load("Persistence", mv._FORMAT + 1, {})
+
+
+class Fine(mv.covers.Cubes):
+    pass
+
+
+def test_a_subclass_keeps_its_type():
+    assert (type(copy.deepcopy(Fine(3))), copy.deepcopy(Fine(3)).n) == (Fine, 3)

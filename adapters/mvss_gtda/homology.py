@@ -11,18 +11,22 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from mvss_common.clouds import as_cloud, cast_for
+from mvss_common.filtration import Filtration, check_number
+from mvss_common.matrices import as_square, read_dense, read_sparse
+from mvss_common.rounding import rounded, widened
 from mvss_gtda._padding import padded
-from mvss_ripser._clouds import as_cloud, cast_for
-from mvss_ripser._filtration import Filtration, check_number
-from mvss_ripser._matrices import as_square, read_dense, read_sparse
-from mvss_ripser._rounding import rounded, widened
-from mvss_tda.algebra.field import check_prime
-from mvss_tda.complexes.distances import Metric
-from mvss_tda.complexes.lookalikes import looks_like_distances
-from mvss_tda.options import check_dimension, check_options
-from mvss_tda.runtime.caller import map_warning_once, warn_caller
-from mvss_tda.runtime.samples import naming_sample
-from mvss_tda.runtime.workers import count_workers
+from mvss_tda.backend import (
+    Metric,
+    check_dimension,
+    check_options,
+    check_prime,
+    count_workers,
+    looks_like_distances,
+    map_warning_once,
+    naming_sample,
+    warn_caller,
+)
 
 __all__ = ["VietorisRipsPersistence"]
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import gudhi
 import numpy as np
 
-from mvss_gudhi._homology import Diagram
+from mvss_gudhi._computed import Diagram
 from mvss_gudhi._inputs import NULL_VERTEX
 from mvss_gudhi._pairing import Pairing
 

@@ -6,11 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from mvss_tda.algebra.field import check_prime
-from mvss_tda.complexes.distances import as_distances, as_points, as_real
-from mvss_tda.complexes.lookalikes import FROM_CORRELATIONS, looks_like_correlations
-from mvss_tda.options import Options, check_options
-from mvss_tda.runtime.caller import warn_caller
+from mvss_tda.backend import (
+    FROM_CORRELATIONS,
+    Options,
+    as_distances,
+    as_points,
+    as_real,
+    check_options,
+    check_prime,
+    looks_like_correlations,
+    warn_caller,
+)
 
 NULL_VERTEX = -1  # a GUDHI tree that holds it crashes, at the latest when it is freed
 

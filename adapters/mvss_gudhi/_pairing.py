@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mvss_tda.complexes import Explicit
-from mvss_tda.spectral.pairs import UNPAIRED, simplex_pairs
+from mvss_tda.backend import UNPAIRED, Listed, simplex_pairs
 
 Generators = tuple[list[np.ndarray], list[np.ndarray]]  # of the paired, and of the unpaired
 
@@ -29,7 +28,7 @@ def outlasts(ends: np.ndarray, min_persistence: float) -> np.ndarray:
 class Pairing:
     """Row i of bars[d] is born with simplex births[d][i] of layer d, and dies with deaths[d][i]."""
 
-    def __init__(self, complex: Explicit, n_dims: int, prime: int, min_persistence: float) -> None:
+    def __init__(self, complex: Listed, n_dims: int, prime: int, min_persistence: float) -> None:
         self.complex = complex
         self.bars: list[Bars] = []
         self.births: list[np.ndarray] = []
@@ -124,7 +123,7 @@ def _trimmed(arrays: list[np.ndarray]) -> list[np.ndarray]:
     return [rows if len(rows) else rows.astype(np.float64) for rows in arrays[: last + 1]]
 
 
-def _component_births(complex: Explicit, merges: np.ndarray) -> np.ndarray:
+def _component_births(complex: Listed, merges: np.ndarray) -> np.ndarray:
     """The vertex whose component each merging edge ends, and then those that are left.
 
     Of two components of equal age, GUDHI keeps the one that holds the edge's lower vertex.

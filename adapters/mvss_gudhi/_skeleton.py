@@ -3,16 +3,17 @@
 import math
 from collections import Counter
 from functools import cached_property
-from typing import Any
 
 import gudhi
 import numpy as np
 
-from mvss_gudhi._cliques import greedy_clique, largest_clique
-from mvss_tda.complexes import Cloud, Graph
-from mvss_tda.complexes.distances import as_distances
-from mvss_tda.complexes.expansion import plain_graph
-from mvss_tda.runtime.watch import require
+from mvss_tda.backend import (
+    Flag,
+    as_distances,
+    greedy_clique,
+    largest_clique,
+    require,
+)
 
 _NEIGHBOURHOOD = 256  # points among which a large simplex is sought first
 _ENOUGH_SIMPLICES = 10_000  # in a sample, to estimate how many there are in all
@@ -26,13 +27,10 @@ class Skeleton:
     """
 
     def __init__(self, data: np.ndarray, metric: str, threshold: float, top: int) -> None:
-        self._arguments = data, metric, threshold, top
+        self.arguments = data, metric, threshold, top
         self.distances = as_distances(data, metric, threshold)
         self.threshold, self.n_vertices = threshold, len(data)
         self.top = min(max(top, 1), len(data) - 1)  # GUDHI keeps the edges even for top = 0
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Skeleton, self._arguments
 
     @cached_property
     def dimension(self) -> int:
@@ -45,13 +43,12 @@ class Skeleton:
     def _dimension_between(self, low: int, high: int) -> int:
         if self.threshold == np.inf:
             return high
-        if isinstance(self.distances, Cloud) and self.n_vertices > _NEIGHBOURHOOD:
-            points = self.distances.points
+        if (points := self.distances.points) is not None and self.n_vertices > _NEIGHBOURHOOD:
             nearest = np.abs(points - points[0]).sum(axis=1).argpartition(_NEIGHBOURHOOD)
-            nearby, _ = self.distances.restrict(nearest[:_NEIGHBOURHOOD]).graph()
+            nearby, _ = self._flag_complex().restrict(nearest[:_NEIGHBOURHOOD]).graph()
             if greedy_clique(nearby, high + 1) > high:
                 return high
-        return largest_clique(plain_graph(self._flag_complex()), low + 1, high + 1) - 1
+        return largest_clique(self._flag_complex().plain_graph(), low + 1, high + 1) - 1
 
     def listed(self) -> gudhi.SimplexTree:
         """A plain GUDHI tree with every simplex."""
@@ -64,14 +61,12 @@ class Skeleton:
         )
         return _expanded(complex, self.top)
 
-    def _flag_complex(self) -> Cloud | Graph:
-        if isinstance(self.distances, Graph):
-            return self.distances
+    def _flag_complex(self) -> Flag:
         return self.distances.within(self.threshold)
 
 
-def _expanded(complex: Cloud | Graph, top: int) -> gudhi.SimplexTree:
-    graph, tree = plain_graph(complex), gudhi.SimplexTree()
+def _expanded(complex: Flag, top: int) -> gudhi.SimplexTree:
+    graph, tree = complex.plain_graph(), gudhi.SimplexTree()
     tree.insert_batch(np.arange(graph.n_vertices)[None], graph.births)
     if graph.n_edges:
         tree.insert_batch(np.array(graph.edges()), graph.values)
@@ -79,7 +74,7 @@ def _expanded(complex: Cloud | Graph, top: int) -> gudhi.SimplexTree:
     return tree
 
 
-def _estimate_simplices(complex: Cloud | Graph, top: int) -> float:
+def _estimate_simplices(complex: Flag, top: int) -> float:
     """Count them on ever more random vertices. Return 0 if there are too few to matter."""
     n, size = complex.n_vertices, 8
     shuffled = np.random.default_rng(0).permutation(n)

@@ -9,9 +9,7 @@ import numpy as np
 from mvss_gudhi._inputs import as_integer, as_number, from_lower_triangle
 from mvss_gudhi._skeleton import Skeleton
 from mvss_gudhi.simplex_tree import SimplexTree
-from mvss_tda.complexes.distances import as_points
-from mvss_tda.complexes.lookalikes import looks_like_distances
-from mvss_tda.runtime.caller import warn_caller
+from mvss_tda.backend import as_points, looks_like_distances, warn_caller
 
 __all__ = ["RipsComplex"]
 

@@ -9,11 +9,12 @@ from typing import Any, Self
 import gudhi
 import numpy as np
 
+from mvss_gudhi._computed import Computed, Diagram
 from mvss_gudhi._extended import Scale, scale_after, scale_before, subdiagrams
-from mvss_gudhi._homology import Diagram, Homology
 from mvss_gudhi._inputs import as_integer, as_number, check_vertices, engine_options
 from mvss_gudhi._lazy import LazyTree
-from mvss_tda.api import CoverChoice
+from mvss_gudhi._skeleton import Skeleton
+from mvss_tda.backend import CoverChoice, Jobs
 
 __all__ = ["SimplexTree", "persistence"]
 
@@ -25,7 +26,7 @@ def persistence(
     persistence_dim_max: bool = False,
     *,
     cover: CoverChoice = "auto",
-    n_jobs: int | None = -1,
+    n_jobs: Jobs = "auto",
 ) -> Diagram:
     """What `SimplexTree.persistence` gives, for any GUDHI tree. It is not copied or changed."""
     if not isinstance(tree, gudhi.SimplexTree):
@@ -69,7 +70,10 @@ class SimplexTree(LazyTree):
     def __reduce__(self) -> tuple[Any, ...]:
         attributes = {**vars(self), "_pers": None}
         state = None if attributes.get("_skeleton") else self.__getstate__()
-        return _restored, (type(self), state, attributes)
+        if skeleton := attributes.get("_skeleton"):
+            attributes["_skeleton"] = skeleton.arguments
+        attributes["_scale"] = self._scale and tuple(self._scale)
+        return _restored, (type(self), state, attributes, 1)
 
     __deepcopy__ = None  # GUDHI's lacks an argument; without it `copy` uses `__reduce__`
 
@@ -80,7 +84,7 @@ class SimplexTree(LazyTree):
         persistence_dim_max: bool = False,
         *,
         cover: CoverChoice = "auto",
-        n_jobs: int | None = -1,
+        n_jobs: Jobs = "auto",
     ) -> Self:
         """Compute the persistence of the tree as it is now, for the other methods to read.
 
@@ -89,7 +93,7 @@ class SimplexTree(LazyTree):
             min_persistence: Keep only the bars that are longer. -1 shows those of zero length.
             persistence_dim_max: Also compute the homology in the dimension of the complex.
             cover: "auto", a number of patches, or one of `mvss_tda.covers`.
-            n_jobs: The number of workers, as in joblib: -1 is all of them.
+            n_jobs: The number of workers, as in `mvss_tda.rips`.
 
         Raises:
             ValueError: A value is NaN, a face is later than its coface, or p is not prime.
@@ -107,7 +111,7 @@ class SimplexTree(LazyTree):
         persistence_dim_max: bool = False,
         *,
         cover: CoverChoice = "auto",
-        n_jobs: int | None = -1,
+        n_jobs: Jobs = "auto",
     ) -> Diagram:
         """Run `compute_persistence`, and list its bars as (dimension, (birth, death))."""
         self.compute_persistence(
@@ -169,7 +173,7 @@ class SimplexTree(LazyTree):
         min_persistence: float = 0,
         *,
         cover: CoverChoice = "auto",
-        n_jobs: int | None = -1,
+        n_jobs: Jobs = "auto",
     ) -> list[Diagram]:
         """After `extend_filtration`: the ordinary, relative, extended+ and extended- diagrams."""
         min_persistence = as_number(min_persistence, "min_persistence")
@@ -177,24 +181,29 @@ class SimplexTree(LazyTree):
         self.compute_persistence(homology_coeff_field, -1, cover=cover, n_jobs=n_jobs)
         return subdiagrams(self._computed("extended_persistence").pairing, scale, min_persistence)
 
-    def _computed(self, caller: str) -> Homology:
-        if not isinstance(self._pers, Homology):
+    def _computed(self, caller: str) -> Computed:
+        if not isinstance(self._pers, Computed):
             raise RuntimeError(f"compute_persistence() must be called before {caller}()")
         return self._pers
 
 
 def _compute(
     tree: gudhi.SimplexTree, field: Any, min_persistence: Any, dim_max: Any, cover: Any, n_jobs: Any
-) -> Homology:
+) -> Computed:
     options = engine_options(field, cover, n_jobs)
     min_persistence = as_number(min_persistence, "min_persistence")
-    return Homology(tree, bool(dim_max), min_persistence, options)
+    return Computed(tree, bool(dim_max), min_persistence, options)
 
 
-def _restored(cls: type[SimplexTree], state: Any, attributes: dict[str, Any]) -> SimplexTree:
-    """Stored pickles call this by name."""
+def _restored(
+    cls: type[SimplexTree], state: Any, attributes: dict[str, Any], version: int = 0
+) -> SimplexTree:
+    """Stored pickles call this by name. From version 1 on they hold only plain data."""
     tree = cls.__new__(cls)
     if state is not None:
         gudhi.SimplexTree.__setstate__(tree, state)
     tree.__dict__.update(attributes)
+    for name, kind in (("_skeleton", Skeleton), ("_scale", Scale)):
+        if version and attributes.get(name):
+            setattr(tree, name, kind(*attributes[name]))
     return tree

@@ -3,9 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from mvss_ripser._filtration import Filtration
-from mvss_tda.complexes import Cloud, Graph
-from mvss_tda.complexes.horizon import Horizon
+from mvss_common.filtration import Filtration
+from mvss_tda.backend import enclosing_radius
 
 _NO_THRESHOLD = float(np.finfo(np.float32).max)  # from here up, for ripser
 _BLOCK = 1 << 20  # distances at a time
@@ -16,12 +15,9 @@ def count_edges(filtration: Filtration) -> int:
     if filtration.metric == "precomputed" and not sparse.issparse(filtration.data):
         return _count_in_matrix(filtration)
     distances = filtration.distances()
-    if isinstance(distances, Graph):
-        return distances.n_edges + _count_infinite_entries(filtration)
-    assert isinstance(distances, Cloud)
-    if filtration.threshold < _NO_THRESHOLD:
-        return distances.graph()[0].n_edges
-    return _count_in_blocks(filtration, filtration.reach(Horizon(distances).scan()[0]))
+    if filtration.metric == "precomputed" or filtration.threshold < _NO_THRESHOLD:
+        return distances.within(np.inf).graph()[0].n_edges + _count_infinite_entries(filtration)
+    return _count_in_blocks(filtration, filtration.reach(enclosing_radius(distances)))
 
 
 def _count_in_matrix(filtration: Filtration) -> int:

@@ -4,11 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from mvss_ripser._rounding import listed_rows, rounded
-from mvss_tda.complexes import Graph
-from mvss_tda.complexes.distances import as_real
-from mvss_tda.engine import start_run
-from mvss_tda.options import check_options
+from mvss_common.rounding import listed_rows, rounded
+from mvss_tda.backend import Graph, as_real, check_options, diagrams_of
 
 # The neighbours that come after a pixel, in the order of their numbers.
 _STEPS = ((0, 1), (1, -1), (1, 0), (1, 1))
@@ -25,8 +22,7 @@ def lower_star_img(img: Any) -> np.ndarray:
     if np.isnan(pixels).any():
         place = np.argwhere(np.isnan(pixels))[0].tolist()
         raise ValueError(f"the image has NaN at {place}; use inf to leave a pixel out")
-    with start_run(check_options()) as run:
-        bars = rounded(run.compute(_pixel_graph(pixels), 0).diagrams[0])
+    bars = rounded(diagrams_of(_pixel_graph(pixels), 0, check_options())[0])
     return bars[listed_rows(bars, 0)]
 
 

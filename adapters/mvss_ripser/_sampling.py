@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from mvss_ripser._clouds import near_origin
-from mvss_tda.complexes.distances import Metric
-from mvss_tda.runtime.watch import require_of_machine
+from mvss_common.clouds import near_origin
+from mvss_tda.backend import Metric, require
 
 Row = Callable[[int], np.ndarray]  # the distances from one point to all
 
@@ -52,5 +51,5 @@ def cloud_rows(points: Any, metric: Metric) -> Row:
 
 
 def distances_from(taken: np.ndarray, points: Any, metric: Metric) -> np.ndarray:
-    require_of_machine(16 * len(taken) * points.shape[0], "dperm2all", "Lower n_perm")
+    require(16 * len(taken) * points.shape[0], "dperm2all", "Lower n_perm")
     return np.array(list(map(cloud_rows(points, metric), taken)))

@@ -8,21 +8,26 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from mvss_ripser._clouds import all_distances, as_cloud, cast_for
+from mvss_common.clouds import all_distances, as_cloud, cast_for
+from mvss_common.filtration import Filtration, check_number
+from mvss_common.matrices import as_square, read_dense, read_sparse
+from mvss_common.rounding import widened
 from mvss_ripser._edges import count_edges
-from mvss_ripser._filtration import Filtration, check_number
 from mvss_ripser._images import lower_star_img
-from mvss_ripser._matrices import as_square, read_dense, read_sparse
 from mvss_ripser._result import Later, Result
-from mvss_ripser._rounding import widened
 from mvss_ripser._sampling import check_sample_size, cloud_rows, distances_from, furthest_points
-from mvss_tda.algebra.field import check_prime
-from mvss_tda.api import CoverChoice
-from mvss_tda.complexes.distances import Metric
-from mvss_tda.engine import start_run
-from mvss_tda.options import check_dimension, check_options
-from mvss_tda.runtime.caller import warn_caller
-from mvss_tda.spectral.cocycles import Cocycle, find_cocycles
+from mvss_tda.backend import (
+    Cocycle,
+    CoverChoice,
+    Jobs,
+    Metric,
+    check_dimension,
+    check_options,
+    check_prime,
+    find_cocycles,
+    start_run,
+    warn_caller,
+)
 
 __all__ = ["Rips", "lower_star_img", "ripser"]
 
@@ -38,7 +43,7 @@ def ripser(
     n_perm: int | None = None,
     *,
     cover: CoverChoice = "auto",
-    n_jobs: int | None = -1,
+    n_jobs: Jobs = "auto",
 ) -> dict[str, Any]:
     """The persistent homology of a Vietoris-Rips filtration, as ripser.py returns it.
 

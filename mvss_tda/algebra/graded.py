@@ -14,7 +14,7 @@ from mvss_tda.algebra.matrices import difference, product
 from mvss_tda.algebra.order import filtration_order
 from mvss_tda.algebra.reduction import reduce
 from mvss_tda.algebra.solve import Solver
-from mvss_tda.runtime.watch import require
+from mvss_tda.runtime.budget import require
 
 
 class Graded(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from mvss_tda.algebra.columns import Columns, pack
-from mvss_tda.runtime.watch import require
+from mvss_tda.runtime.budget import require
 
 _BYTES_PER_TERM = 56
 

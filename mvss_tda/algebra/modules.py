@@ -1,18 +1,20 @@
 """Modules and their maps as users build them: checked once, and never changed."""
 
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
 
+from mvss_tda.algebra.columns import Columns
 from mvss_tda.algebra.field import check_prime
 from mvss_tda.algebra.graded import Graded
 from mvss_tda.algebra.matrices import from_user, product, to_scipy, units
 from mvss_tda.algebra.operations import Image, Kernel, cokernel_of, first_broken_relation
 from mvss_tda.algebra.presentation import Arrow, Intervals, Presentation
+from mvss_tda.runtime.storing import Stored
 
 
-class Module:
+class Module(Stored):
     """A finitely presented graded k[t]-module with real degrees, for k = Z/`field`.
 
     Args:
@@ -65,12 +67,23 @@ class Module:
     def field(self) -> int:
         return self._presentation.prime
 
+    def _plain(self) -> dict[str, Any]:
+        degrees, (ends, relations), prime = self._presentation
+        return {"degrees": degrees, "ends": ends, "relations": tuple(relations), "field": prime}
+
+    @classmethod
+    def _from_plain(cls, plain: dict[str, Any]) -> Self:
+        relations = Graded(plain["ends"], Columns(*plain["relations"]))
+        return super()._from_plain(
+            {"_presentation": Presentation(plain["degrees"], relations, plain["field"])}
+        )
+
     def __repr__(self) -> str:
         sizes = f"generators: {len(self.degrees):,}, relations: {len(self.relation_degrees):,}"
         return f"<Module over Z/{self.field}; {sizes}>"
 
 
-class ModuleMap:
+class ModuleMap(Stored):
     """A map of degree 0. Column j of `matrix` is the image of generator j of the source.
 
     Raises:
@@ -107,6 +120,14 @@ class ModuleMap:
     @property
     def matrix(self) -> sparse.csc_array:
         return to_scipy(self._arrow.matrix, len(self._arrow.target.degrees))
+
+    def _plain(self) -> dict[str, Any]:
+        return {"ends": (self.source, self.target), "matrix": tuple(self._arrow.matrix)}
+
+    @classmethod
+    def _from_plain(cls, plain: dict[str, Any]) -> Self:
+        source, target = map(_presentation, plain["ends"])
+        return super()._from_plain({"_arrow": Arrow(source, target, Columns(*plain["matrix"]))})
 
     def __repr__(self) -> str:
         return f"<ModuleMap from {self.source} to {self.target}>"

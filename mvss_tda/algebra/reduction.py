@@ -14,8 +14,9 @@ from mvss_tda.algebra.columns import COEFFICIENT, ROW, Columns
 from mvss_tda.algebra.field import inverse, plus, times
 from mvss_tda.algebra.order import starts
 from mvss_tda.runtime.bits import prefetch
+from mvss_tda.runtime.budget import SHRINK, Shortage, enlarged
+from mvss_tda.runtime.crew import progressed
 from mvss_tda.runtime.jit import SLICE, inline, kernel, wide, writable
-from mvss_tda.runtime.watch import SHRINK, checkpoint, enlarged, require
 
 # Fields of a line: where its entries are, how many, the column for which they were last known
 # to be free rows, and where the sum in progress holds this row.
@@ -23,7 +24,6 @@ AT, SIZE, FRESH, SLOT = 0, 1, 2, 3
 FREE = -1
 
 _AHEAD = 6  # columns
-_WHAT = "reducing the boundary matrix"
 
 
 class Reduction(NamedTuple):
@@ -59,20 +59,16 @@ def reduce(
     keep:     also return the reduced columns, whose entries come in no set order.
     """
     rules = rules or Columns.zeros(0)
-    used = len(rules.entries) + len(columns.entries)
-    # The table of lines, and the matrices themselves with what their caller keeps beside them.
-    fixed = 20 * height + 56 * (rules.width + columns.width) + 12 * used
-    require(fixed + 16 * used, _WHAT)
     table = _lay_out(rules, columns, height, prime)
     if dropped is not None:
         table.lines[:height, SIZE] += dropped  # FREE + 1: a rule with no entries
     passive = np.zeros(columns.width, bool) if passive is None else writable(passive, bool)
     pivots = np.empty(columns.width, np.int32)
     done = 0
-    while (done := _reduce_slice(table, passive, floor, keep, pivots, done)) < columns.width:
-        checkpoint()
-        if table.tally[1] < SLICE:
-            table = _with_room(table, fixed)
+    while done < columns.width:
+        done = progressed(done, _reduce_slice(table, passive, floor, keep, pivots, done))
+        if done < columns.width and table.tally[1] < SLICE:
+            table = _with_room(table)
     if not keep:
         return Reduction(pivots, None)
     lines = table.lines[len(table.lines) - columns.width :]
@@ -85,7 +81,7 @@ def _lay_out(rules: Columns, columns: Columns, height: int, prime: int) -> _Tabl
     count, used = height + rules.width + columns.width, len(rules.entries) + len(columns.entries)
     lines = np.zeros((count, 4), np.int32)
     if max(count, 2 * used + 1024) >= 1 << 31:
-        raise MemoryError(f"{_WHAT} needs over 2^31 entries. {SHRINK}.")
+        raise Shortage(f"a boundary matrix needs over 2^31 entries. {SHRINK}.")
     pool = np.empty((2 * used + 1024, 2), np.int32)
     _load(lines, pool, _writable(rules), _writable(columns))
     stack = np.empty((height + rules.width + 1, 2), np.int32)
@@ -96,13 +92,12 @@ def _writable(matrix: Columns) -> Columns:
     return Columns(writable(matrix.start, np.int64), writable(matrix.entries, np.int32))
 
 
-def _with_room(table: _Table, beside: int) -> _Table:
+def _with_room(table: _Table) -> _Table:
     """Close the gaps in the pool, and double it if that frees too little."""
     live = np.maximum(table.lines[:, SIZE], 0).sum()
     if 2 * live > len(table.pool) or 10 * live > 9 * table.tally[0]:
-        pool = enlarged(table.pool, 0, _WHAT, beside)
+        pool = enlarged(table.pool, 0)
     else:
-        require(2 * table.pool.nbytes + beside, _WHAT)
         pool = np.empty_like(table.pool)
     table.tally[0] = _gather(table.lines, table.pool, pool)
     return table._replace(pool=pool)

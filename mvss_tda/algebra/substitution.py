@@ -6,8 +6,9 @@ import numpy as np
 
 from mvss_tda.algebra.columns import COEFFICIENT, ROW, Columns
 from mvss_tda.algebra.field import plus, times
+from mvss_tda.runtime.budget import enlarged
+from mvss_tda.runtime.crew import checkpoint
 from mvss_tda.runtime.jit import SLICE, inline, kernel, wide
-from mvss_tda.runtime.watch import checkpoint, enlarged
 
 ABSENT = -1
 
@@ -40,7 +41,7 @@ def substitute(
             break
         checkpoint()
         if start[done] + count > len(trace):
-            trace = enlarged(trace, start[done], "carrying chains across a piece")
+            trace = enlarged(trace, start[done])
     passed = Columns(start, trace[: start[-1]])
     used = passed.keep(passed.rows >= height)
     used.entries[:, ROW] -= height

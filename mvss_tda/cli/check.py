@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 
 from mvss_tda.cli.outcome import Problem
-from mvss_tda.complexes.distances import as_distances
-from mvss_tda.complexes.graph import Graph
-from mvss_tda.complexes.matrix import Matrix
-from mvss_tda.runtime.watch import require
+from mvss_tda.kinds.rips.distances import as_distances
+from mvss_tda.runtime.budget import require
 
 _LARGEST_MODULUS = 46_337  # of GUDHI's simplex tree
 
@@ -72,11 +70,11 @@ def _graph(problem: Problem) -> tuple[np.ndarray, Any]:
             return np.zeros(n), coo_matrix(_close_pairs(data.astype(np.float64), threshold), (n, n))
         require(12 * n * n, "the distance matrix for --check", "Set a threshold")
         data = pdist(data.astype(np.float64))
-    graph = as_distances(data, "precomputed", threshold)
-    if isinstance(graph, Matrix):
-        # From this radius on, the complex is a cone.
-        graph = graph.within(graph.lengths.max(axis=1).min())
-    assert isinstance(graph, Graph)
+    distances = as_distances(data, "precomputed", threshold)
+    dense = distances.if_dense()  # from its enclosing radius on, the complex is a cone
+    graph = distances.within(
+        dense.space().matrix.max(axis=1).min() if dense else math.inf
+    ).plain_graph()
     return graph.births, coo_matrix((graph.values, graph.edges()), (n, n))
 
 

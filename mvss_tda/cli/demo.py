@@ -6,9 +6,9 @@ import textwrap
 import numpy as np
 
 from mvss_tda.cli.outcome import Outcome, Problem
+from mvss_tda.engine.result import counted
 from mvss_tda.files import Dataset
-from mvss_tda.result import counted
-from mvss_tda.runtime.watch import require
+from mvss_tda.runtime.budget import require
 
 _POINTS = 250_000
 _POINTS_PER_PATCH = 4_000

@@ -62,7 +62,7 @@ def _compute(arguments: Namespace) -> int:
 
 
 def _compile() -> int:
-    from mvss_tda.warmup import compile_kernels
+    from mvss_tda.features.warmup import compile_kernels
 
     folder = compile_kernels()
     if folder is None:

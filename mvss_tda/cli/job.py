@@ -15,8 +15,8 @@ from mvss_tda.cli.endings import BINARY, target_for
 from mvss_tda.cli.outcome import Outcome, Problem
 from mvss_tda.cli.summary import describe_input, summary
 from mvss_tda.cli.writers import TEXTS, chunks_of, write
+from mvss_tda.engine.result import Persistence
 from mvss_tda.files import read
-from mvss_tda.result import Persistence
 
 DONE, DIFFERS = 0, 1
 

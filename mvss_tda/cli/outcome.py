@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from mvss_tda.api import CoverChoice
+from mvss_tda.engine.options import CoverChoice
+from mvss_tda.engine.result import Persistence
 from mvss_tda.files import Dataset
-from mvss_tda.result import Persistence
 
 
 class Problem(NamedTuple):

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from mvss_tda.cli.saving import whole_file
-from mvss_tda.result import Persistence
+from mvss_tda.engine.result import Persistence
 
 _KINDS = ("png", "pdf", "svg")
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mvss_tda.cli.outcome import Outcome, Problem
-from mvss_tda.result import counted
+from mvss_tda.engine.result import counted
 
 _LONGEST = 5
 

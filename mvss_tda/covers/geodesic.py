@@ -2,17 +2,15 @@
 
 import numpy as np
 
-from mvss_tda.complexes import Complex
+from mvss_tda.covers.parts import Ground
 from mvss_tda.runtime.jit import frozen, inline, kernel, wide
-from mvss_tda.runtime.watch import require
 
 _UNREACHED = np.iinfo(np.int32).max
 
 
-def geodesic_parts(complex: Complex, landmarks: np.ndarray) -> np.ndarray:
+def geodesic_parts(ground: Ground, landmarks: np.ndarray) -> np.ndarray:
     """Give each vertex a nearest landmark. A component with none joins the smallest part whole."""
-    n, (u, v) = complex.n_vertices, complex.edges()
-    require(24 * len(u) + 40 * n, "cutting the graph into patches")
+    n, (u, v) = ground.n_vertices, ground.edges()
     start, neighbours = np.zeros(n + 2, np.int64), np.empty(2 * len(u), np.int32)
     _list_neighbours(frozen(u, np.int32), frozen(v, np.int32), start, neighbours)
     parts, queue = np.full(n, _UNREACHED, np.int32), np.empty(n, np.int32)

@@ -1,30 +1,34 @@
 """The nerve of a cover: which patches meet, and in what."""
 
 import math
-from dataclasses import dataclass
+from bisect import bisect_left
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from mvss_tda.algebra.order import grouped, ranges, starts
-from mvss_tda.covers.cover import Patchwork
-from mvss_tda.covers.halo import FEWER_PATCHES
-from mvss_tda.runtime.watch import checkpoint, require
+from mvss_tda.runtime.budget import require
+from mvss_tda.runtime.crew import checkpoint
 
 # What a run holds for each piece, and for each atom of an overlap once it is cells and chains.
-BYTES_PER_PIECE = 6000
-BYTES_PER_SHARED_ATOM = 300
+_BYTES_PER_PIECE, _BYTES_PER_SHARED_ATOM = 6000, 300
 
 _TOO_LARGE = "the nerve of this cover"
+_FEWER_PATCHES = "Use fewer patches, or a threshold that lets them overlap less"
 
 
 @dataclass(frozen=True, eq=False)
 class Nerve:
-    """Pieces are numbered column by column; piece i is the intersection of patches[i]."""
+    """Piece i is the intersection of patches[i]. They go by column, and then lexicographically."""
 
     patches: list[tuple[int, ...]]
-    atoms: list[np.ndarray]
-    column_start: list[int]
+    sizes: list[int] = field(default_factory=list)  # in vertices, or anything that measures work
+
+    @cached_property
+    def column_start(self) -> list[int]:
+        lengths = range(1, len(self.patches[-1]) + 2)
+        return [bisect_left(self.patches, length, key=len) for length in lengths]
 
     def __len__(self) -> int:
         return len(self.patches)
@@ -47,14 +51,14 @@ class Nerve:
         return {held: piece for piece, held in enumerate(self.patches)}
 
 
-def find_nerve(patchwork: Patchwork, last_column: int) -> Nerve:
-    """All patches, and their non-empty intersections up to a column."""
-    count = len(patchwork.patches)
-    nerve = Nerve([(i,) for i in range(count)], list(patchwork.patches), [0, count])
-    if count == 1:
-        return nerve
-    atoms, holders, end = _shared_atoms(patchwork.patches, last_column)
+def intersections(patches: list[np.ndarray], last_column: int) -> dict[tuple[int, ...], np.ndarray]:
+    """Where two or more ascending arrays of atoms meet, in the order of a nerve."""
+    found: dict[tuple[int, ...], np.ndarray] = {}
+    if (count := len(patches)) == 1:
+        return found
+    atoms, holders, end = _shared_atoms(patches, last_column)
     # An entry is an atom in a piece. It grows by each later patch that holds the atom.
+    column: list[tuple[int, ...]] = [(i,) for i in range(count)]
     piece, at = holders.astype(np.int64), np.arange(len(holders))
     for _ in range(last_column):
         checkpoint()
@@ -62,14 +66,12 @@ def find_nerve(patchwork: Patchwork, last_column: int) -> Nerve:
         piece, at = np.repeat(piece, choices), ranges(at + 1, choices)
         if not len(at):
             break
-        keys, group = np.unique(piece * count + holders[at], return_inverse=True)
-        require(BYTES_PER_PIECE * (len(nerve) + len(keys)), _TOO_LARGE, FEWER_PATCHES)
-        piece = len(nerve) + group
-        start, order = grouped(group, len(keys))
-        nerve.atoms.extend(np.split(atoms[at[order]], start[1:-1]))
-        nerve.patches.extend([(*nerve.patches[key // count], key % count) for key in keys.tolist()])
-        nerve.column_start.append(len(nerve))
-    return nerve
+        keys, piece = np.unique(piece * count + holders[at], return_inverse=True)
+        require(_BYTES_PER_PIECE * len(keys), _TOO_LARGE, _FEWER_PATCHES)
+        start, order = grouped(piece, len(keys))
+        column = [(*column[key // count], key % count) for key in keys.tolist()]
+        found.update(zip(column, np.split(atoms[at[order]], start[1:-1]), strict=True))
+    return found
 
 
 def _shared_atoms(
@@ -95,6 +97,6 @@ def _refuse_explosion(atoms_by_depth: np.ndarray, last_column: int) -> None:
         k: sum(math.comb(k, p + 1) for p in range(1, min(last_column + 1, k))) for k in depths
     }
     entries = sum(int(atoms_by_depth[k]) * pieces[k] for k in depths)
-    size = BYTES_PER_SHARED_ATOM * entries + BYTES_PER_PIECE * pieces[depths[-1]]
+    size = _BYTES_PER_SHARED_ATOM * entries + _BYTES_PER_PIECE * pieces[depths[-1]]
     what = f"{_TOO_LARGE}, in which up to {depths[-1]:,} patches meet,"
-    require(min(size, 1e30), what, FEWER_PATCHES)
+    require(min(size, 1e30), what, _FEWER_PATCHES)

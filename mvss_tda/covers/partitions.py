@@ -1,21 +1,26 @@
-"""Covers that partition the vertices, and then thicken each part just enough."""
+"""Covers that partition the vertices, whose parts the complex then thickens just enough."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from mvss_tda.complexes import Complex
-from mvss_tda.complexes.distances import as_points
-from mvss_tda.complexes.kdtree import kd_order
-from mvss_tda.covers.cover import Cover, Patchwork, check_count, vertex_labels, vertex_places
 from mvss_tda.covers.geodesic import geodesic_parts
-from mvss_tda.covers.halo import thicken
+from mvss_tda.covers.parts import Cover, Ground, Parts, check_count, vertex_places
+from mvss_tda.geometry.kdtree import kd_order
+from mvss_tda.geometry.points import as_points
+from mvss_tda.runtime.jit import frozen
 
 _SLICE = 1 << 18  # coordinates at a time, so that Ctrl-C is seen
 
 
-class Cubes(Cover):
+class Partitioning(Cover, ABC):
+    @abstractmethod
+    def _parts(self, ground: Ground, threads: int) -> Parts: ...
+
+
+class Cubes(Partitioning):
     """`n` axis-parallel boxes with equal numbers of points, made by k-d splits."""
 
     def __init__(self, n: int) -> None:
@@ -24,18 +29,18 @@ class Cubes(Cover):
     def __repr__(self) -> str:
         return f"Cubes({self.n})"
 
-    def _apply(self, complex: Complex, top: int, threads: int) -> Patchwork:
-        points = _coordinates(complex, self)
+    def _parts(self, ground: Ground, threads: int) -> Parts:
+        points = _coordinates(ground, self)
         count = max(min(self.n, len(points)), 1)
         cuts = np.arange(count + 1) * len(points) // count
         parts = np.empty(len(points), np.int32)
-        order = kd_order(points, cuts, halves=True, threads=threads)
+        order = kd_order(frozen(points, np.float64), cuts, halves=True, threads=threads)
         for part in range(count):
             parts[order[cuts[part] : cuts[part + 1]]] = part
-        return thicken(complex, parts, count, threads, boxy=True)
+        return Parts(parts, count, boxy=True)
 
 
-class _LandmarkCover(Cover):
+class _LandmarkCover(Partitioning):
     def __init__(self, n: Any = None, *, landmarks: Any = None) -> None:
         if (n is None) == (landmarks is None):
             raise TypeError(f"{type(self).__name__} takes a number of patches or landmarks")
@@ -52,14 +57,14 @@ class _LandmarkCover(Cover):
         given = self.n if self.landmarks is None else f"landmarks={self.landmarks.tolist()}"
         return f"{type(self).__name__}({given})"
 
-    def _landmark_vertices(self, complex: Complex) -> np.ndarray:
+    def _landmark_vertices(self, ground: Ground) -> np.ndarray:
         """The given ones, or a seeded sample, which is dense where the data is."""
         if self.landmarks is None:
-            n = complex.n_vertices
+            n = ground.n_vertices
             return np.random.default_rng(0).choice(n, min(self.n, n), replace=False)
         if self.landmarks.ndim != 1:
             raise ValueError(f"landmarks must be vertices, not of shape {self.landmarks.shape}")
-        vertices = vertex_places(complex, self.landmarks, "landmarks")
+        vertices = vertex_places(ground.labels, self.landmarks, "landmarks")
         return vertices[np.sort(np.unique(vertices, return_index=True)[1])]
 
 
@@ -69,24 +74,22 @@ class Voronoi(_LandmarkCover):
     Landmarks are rows of the cloud, or an array of coordinates.
     """
 
-    def _apply(self, complex: Complex, top: int, threads: int) -> Patchwork:
+    def _parts(self, ground: Ground, threads: int) -> Parts:
         from scipy.spatial import KDTree
 
-        points = _coordinates(complex, self)
+        points = _coordinates(ground, self)
         if self.landmarks is None or self.landmarks.ndim == 1:
-            centres = points[self._landmark_vertices(complex)]
+            centres = points[self._landmark_vertices(ground)]
         else:
             centres = as_points(self.landmarks)
         if not len(points):
-            return Patchwork.whole(complex)
+            return Parts(np.zeros(ground.n_vertices, np.int32), 1)
         if centres.shape[1] != points.shape[1]:
             raise ValueError(
                 f"the landmarks have {centres.shape[1]} coordinates, the points {points.shape[1]}"
             )
         tree, slices = KDTree(centres), np.array_split(points, 1 + points.size // _SLICE)
-        return _by_labels(
-            complex, np.concatenate([tree.query(some)[1] for some in slices]), threads
-        )
+        return _by_labels(np.concatenate([tree.query(some)[1] for some in slices]))
 
 
 class GeodesicVoronoi(_LandmarkCover):
@@ -95,14 +98,14 @@ class GeodesicVoronoi(_LandmarkCover):
     It needs no coordinates, so it serves matrices and simplex trees.
     """
 
-    def _apply(self, complex: Complex, top: int, threads: int) -> Patchwork:
-        landmarks = self._landmark_vertices(complex)
+    def _parts(self, ground: Ground, threads: int) -> Parts:
+        landmarks = self._landmark_vertices(ground)
         if len(landmarks) < 2:
-            return Patchwork.whole(complex)
-        return thicken(complex, geodesic_parts(complex, landmarks), len(landmarks), threads)
+            return Parts(np.zeros(ground.n_vertices, np.int32), 1)
+        return Parts(geodesic_parts(ground, landmarks), len(landmarks))
 
 
-class Partition(Cover):
+class Partition(Partitioning):
     """One patch for each label, in sorted order.
 
     `labels` has one label for each vertex, in ascending order of vertices, or maps vertex to label.
@@ -118,31 +121,31 @@ class Partition(Cover):
     def __repr__(self) -> str:
         return f"<Partition of {len(self.labels):,} vertices>"
 
-    def _apply(self, complex: Complex, top: int, threads: int) -> Patchwork:
+    def _parts(self, ground: Ground, threads: int) -> Parts:
         labels = self.labels
         if isinstance(labels, dict):
             try:
-                labels = np.array([labels[vertex] for vertex in vertex_labels(complex).tolist()])
+                labels = np.array([labels[vertex] for vertex in ground.labels.tolist()])
             except KeyError as missing:
                 raise ValueError(f"the partition has no label for vertex {missing}") from None
-        if len(labels) != complex.n_vertices:
+        if len(labels) != ground.n_vertices:
             raise ValueError(
-                f"the partition has {len(labels)} labels for {complex.n_vertices} vertices"
+                f"the partition has {len(labels)} labels for {ground.n_vertices} vertices"
             )
         for k in np.flatnonzero(labels != labels)[:1]:
-            raise ValueError(f"the partition's label for vertex {vertex_labels(complex)[k]} is NaN")
-        return _by_labels(complex, labels, threads)
+            raise ValueError(f"the partition's label for vertex {ground.labels[k]} is NaN")
+        return _by_labels(labels)
 
 
-def _by_labels(complex: Complex, labels: np.ndarray, threads: int) -> Patchwork:
+def _by_labels(labels: np.ndarray) -> Parts:
     distinct, parts = np.unique(labels, return_inverse=True)
-    return thicken(complex, parts.astype(np.int32), max(len(distinct), 1), threads)
+    return Parts(parts.astype(np.int32), max(len(distinct), 1))
 
 
-def _coordinates(complex: Complex, cover: Cover) -> np.ndarray:
-    if complex.points is None:
+def _coordinates(ground: Ground, cover: Cover) -> np.ndarray:
+    if ground.points is None:
         raise ValueError(
             f"{type(cover).__name__} needs coordinates, which a matrix or a simplex tree does not "
             "have; use GeodesicVoronoi or a number of patches"
         )
-    return complex.points
+    return ground.points

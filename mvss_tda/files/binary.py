@@ -8,7 +8,7 @@ import numpy as np
 from mvss_tda.files.dataset import Dataset
 from mvss_tda.files.detection import is_distance_matrix
 from mvss_tda.files.source import Source
-from mvss_tda.files.triangles import is_triangular, unfold
+from mvss_tda.files.triangles import filled_in, is_triangular
 
 _DIPHA_MAGIC = struct.pack("<q", 8067171840)
 _DIPHA_HEADER = struct.Struct("<8sqq")  # magic, kind of file, points
@@ -49,7 +49,7 @@ def read_binary(source: Source) -> Dataset:
             'little-endian 32-bit floats. Write it with astype("<f4"), or save a .npy file'
         )
     entries = _without_nan(np.frombuffer(content, "<f4"))
-    return Dataset(unfold(entries, "lower-distance"), "binary")
+    return Dataset(filled_in(entries, "lower-distance"), "binary")
 
 
 def _what_else(content: bytes) -> str | None:

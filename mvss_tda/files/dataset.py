@@ -6,10 +6,11 @@ from typing import Any, Literal
 import numpy as np
 
 from mvss_tda.files.formats import FORMATS
+from mvss_tda.runtime.storing import Stored
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Dataset:
+class Dataset(Stored):
     """The content of a file, which `rips` takes as it is.
 
     `data` is an array of points, a square matrix or a SciPy sparse array, and `format` is the

@@ -26,7 +26,7 @@ def interpret(table: Table, format: str | None, columns_picked: bool) -> Dataset
         table = without_labels(table)
     format = format or detect(table)
     if format == "point-cloud":
-        return Dataset(as_points(table), format)
+        return Dataset(points_of(table), format)
     if format == "distance":
         return Dataset(as_square(table), format)
     if format == "correlation":
@@ -47,14 +47,14 @@ def _may_hold_labels(table: Table, format: str | None) -> bool:
     return format == "point-cloud" or (format == "sparse" and width > 3)
 
 
-def as_points(table: Table) -> np.ndarray:
+def points_of(table: Table) -> np.ndarray:
     table.refuse(~np.isfinite(table.values), "is not a coordinate")
     return table.values
 
 
 def as_positions(points: np.ndarray, columns: Columns | None) -> np.ndarray:
     """The vertices or atoms that a library has read."""
-    return as_points(pick(Table(points, range(3), ["x", "y", "z"]), columns))
+    return points_of(pick(Table(points, range(3), ["x", "y", "z"]), columns))
 
 
 def as_square(table: Table, what: str = "distance") -> np.ndarray:

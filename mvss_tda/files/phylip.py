@@ -11,7 +11,7 @@ from mvss_tda.files.lines import Lines
 from mvss_tda.files.meaning import as_square
 from mvss_tda.files.source import Source
 from mvss_tda.files.table import Table
-from mvss_tda.files.triangles import unfold
+from mvss_tda.files.triangles import filled_in
 
 _NAME, _ZERO, _NUMBER = r" *[A-Za-z][^\s=]*", r"[ \t]+0\.?0*", r"[ \t]+[\d.]\S*"
 # The first row starts with its zero, or else it is the tip of a lower triangle.
@@ -68,11 +68,11 @@ def _matrix(numbered: list[tuple[int, list[float]]], n: int) -> np.ndarray:
     if lengths == [n] * n:
         return as_square(Table(np.array(rows), range(n), None, lines))
     if lengths == list(range(n)):
-        return unfold(np.concatenate(rows), "lower-distance")
+        return filled_in(np.concatenate(rows), "lower-distance")
     if lengths == list(range(n))[::-1]:
-        return unfold(np.concatenate(rows), "upper-distance")
+        return filled_in(np.concatenate(rows), "upper-distance")
     if lengths == list(range(1, n + 1)) and not any(row[-1] for row in rows):
-        return unfold(np.concatenate([row[:-1] for row in rows]), "lower-distance")
+        return filled_in(np.concatenate([row[:-1] for row in rows]), "lower-distance")
     raise ValueError(
         f"the first line promises {n:,} rows of a square or a triangle, but {len(rows):,} follow, "
         f"with {min(lengths):,} to {max(lengths):,} distances"

@@ -12,7 +12,7 @@ from mvss_tda.files.separators import split_like_ripser
 from mvss_tda.files.sheet import Sheet, as_sheet
 from mvss_tda.files.source import Source
 from mvss_tda.files.table import Table, tabulate
-from mvss_tda.files.triangles import TRIANGLES, read_staircase, read_wrapped, staircase
+from mvss_tda.files.triangles import TRIANGLES, read_wedge, read_wrapped, wedge_of
 
 
 def read_text(source: Source) -> Dataset:
@@ -34,10 +34,10 @@ def read_text(source: Source) -> Dataset:
 
 def read_sheet(sheet: Sheet, source: Source) -> Dataset:
     format, columns = source.format, source.columns
-    if format in (None, "distance", "correlation", *TRIANGLES) and (stairs := staircase(sheet)):
+    if format in (None, "distance", "correlation", *TRIANGLES) and (wedge := wedge_of(sheet)):
         if columns is not None:
             raise ValueError("the file is not a table, so it has no columns to pick")
-        return read_staircase(stairs, format)
+        return read_wedge(wedge, format)
     if format in TRIANGLES and not (columns is not None or sheet.names or sheet.could_be_square):
         return read_wrapped(sheet, format)
 

@@ -16,7 +16,7 @@ from mvss_tda.files.sheet import Sheet, is_uneven
 TRIANGLES = ("lower-distance", "upper-distance")
 
 
-class Staircase(NamedTuple):
+class Wedge(NamedTuple):
     """A triangle with one row of the matrix on each line."""
 
     sheet: Sheet
@@ -33,7 +33,7 @@ def is_triangular(count: int) -> bool:
     return math.comb(side_of(count), 2) == count
 
 
-def unfold(entries: np.ndarray, format: str) -> np.ndarray:
+def filled_in(entries: np.ndarray, format: str) -> np.ndarray:
     """The square matrix of a triangle that is listed row by row."""
     n = side_of(len(entries))
     if not is_triangular(len(entries)):
@@ -50,12 +50,12 @@ def unfold(entries: np.ndarray, format: str) -> np.ndarray:
     return square
 
 
-def staircase(sheet: Sheet) -> Staircase | None:
+def wedge_of(sheet: Sheet) -> Wedge | None:
     """The triangle that the first rows outline, if they do."""
     labels = ["".join(cells[:1]) for cells in sheet.sample]
     labelled = all(map(is_word, labels)) or (all(labels) and sheet.names and not sheet.names[0])
     if not labelled:
-        return Staircase(sheet, order) if (order := _outline(sheet.sample)) else None
+        return Wedge(sheet, order) if (order := _outline(sheet.sample)) else None
     if not (order := _outline([cells[1:] for cells in sheet.sample if cells[1:]])):
         return None
     remark("left out column 1, which labels the rows")
@@ -65,7 +65,7 @@ def staircase(sheet: Sheet) -> Staircase | None:
     lines = Lines([join(row[1:]) for row in rows.values()], list(rows))
     headings = sheet.dialect.cells(sheet.above.texts[-1]) if sheet.above else []
     with_diagonal = [row[0] for row in rows.values()] == (sheet.names or headings)[1:]
-    return Staircase(replace(sheet, rows=lines), order, with_diagonal)
+    return Wedge(replace(sheet, rows=lines), order, with_diagonal)
 
 
 def _outline(sample: list[list[str]]) -> str | None:
@@ -77,19 +77,19 @@ def _outline(sample: list[list[str]]) -> str | None:
     return None
 
 
-def read_staircase(stairs: Staircase, format: str | None) -> Dataset:
-    order = stairs.order
+def read_wedge(wedge: Wedge, format: str | None) -> Dataset:
+    order = wedge.order
     if format in TRIANGLES and format != order:
         raise ValueError(f'the rows have the shape of format="{order}", not of {format}')
-    square = unfold(np.concatenate(_steps(stairs)), order)
+    square = filled_in(np.concatenate(_steps(wedge)), order)
     # If the rows hold the diagonal, it has been unfolded to just beside the true one.
     rim = square.diagonal(1)
     if format == "correlation":
         has_diagonal = are_ones(rim) or (not rim.any() and square.any())
-        if stairs.with_diagonal and not has_diagonal:
+        if wedge.with_diagonal and not has_diagonal:
             raise ValueError("a triangle of correlations has ones on its diagonal")
         return Dataset(as_distances(_shrunk(square, order) if has_diagonal else square), format)
-    if not rim.any() and (stairs.with_diagonal or square.any()):
+    if not rim.any() and (wedge.with_diagonal or square.any()):
         side = "end" if order == "lower-distance" else "start"
         remark(f"took the zeros that {side} the rows for the diagonal")
         return Dataset(_shrunk(square, order), order)
@@ -98,15 +98,15 @@ def read_staircase(stairs: Staircase, format: str | None) -> Dataset:
             "this looks like a triangle of correlations or similarities, with its diagonal of "
             f'ones. {ADVICE}, or format="{order}" if the ones are distances'
         )
-    if stairs.with_diagonal:
-        line = stairs.sheet.rows.numbers[np.flatnonzero(rim)[0]]
+    if wedge.with_diagonal:
+        line = wedge.sheet.rows.numbers[np.flatnonzero(rim)[0]]
         raise ValueError(f"line {line}: the diagonal of a triangle of distances must be zero")
     _question_rim(square, order)
     return Dataset(square, order)
 
 
-def _steps(stairs: Staircase) -> list[np.ndarray]:
-    sheet, lower = stairs.sheet, stairs.order == "lower-distance"
+def _steps(wedge: Wedge) -> list[np.ndarray]:
+    sheet, lower = wedge.sheet, wedge.order == "lower-distance"
     rows = [_row(sheet, k, indented=not lower) for k in range(len(sheet.rows))]
     for k, (line, row) in enumerate(zip(sheet.rows.numbers, rows, strict=True)):
         expected = k + 1 if lower else max(len(rows[0]) - k, 0)
@@ -153,7 +153,7 @@ def _question_rim(square: np.ndarray, order: str) -> None:
 
 
 def from_entries(entries: np.ndarray, format: str) -> Dataset:
-    square = unfold(entries, format)
+    square = filled_in(entries, format)
     _question_rim(square, format)
     return Dataset(square, format)
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from mvss_tda.engine.result import Persistence
 from mvss_tda.plots.canvas import FAINT, INK, axes_for, draw_segments
-from mvss_tda.result import Persistence
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mvss_tda.complexes import Graph
-from mvss_tda.complexes.distances import Metric, as_distances, as_points
-from mvss_tda.covers.cover import Cover, Patchwork
-from mvss_tda.covers.nerve import Nerve, find_nerve
-from mvss_tda.options import check_options
-from mvss_tda.planning import apply_cover
+from mvss_tda.covers.nerve import Nerve
+from mvss_tda.covers.parts import Cover
+from mvss_tda.engine.options import check_options
+from mvss_tda.geometry.metrics import Metric
+from mvss_tda.geometry.points import as_points
+from mvss_tda.kinds.rips.distances import as_distances
+from mvss_tda.kinds.simplicial.patchwork import VertexPatchwork
 from mvss_tda.plots.canvas import FAINT, INK, axes_for, draw_segments
 from mvss_tda.spectral.cycles import Cycle
 
@@ -34,7 +35,7 @@ def cover(
     """
     cloud = _drawable(points)
     patchwork = _patchwork(cloud, cover, threshold, metric)
-    nerve, ax = find_nerve(patchwork, 2), _axes_round(cloud, ax)
+    nerve, ax = patchwork.nerve(2), _axes_round(cloud, ax)
     patches = [patchwork.vertices(patch) for patch in patchwork.patches]
     owner, depth = np.zeros((2, len(cloud)), int)
     for i, patch in enumerate(patches):
@@ -77,13 +78,11 @@ def _drawable(points: Any) -> np.ndarray:
     return cloud
 
 
-def _patchwork(cloud: np.ndarray, cover: Any, threshold: float, metric: Metric) -> Patchwork:
+def _patchwork(cloud: np.ndarray, cover: Any, threshold: float, metric: Metric) -> VertexPatchwork:
     chosen = check_options(cover=cover).cover
     if chosen is None:
         raise ValueError('give a number of patches or one of mv.covers, not "auto"')
-    distances = as_distances(cloud, metric, threshold)
-    complex = distances if isinstance(distances, Graph) else distances.within(threshold)
-    return apply_cover(chosen, complex, 2)
+    return as_distances(cloud, metric, threshold).within(threshold).cut(chosen, 2)
 
 
 def _axes_round(cloud: np.ndarray, ax: "Axes | None") -> "Axes":

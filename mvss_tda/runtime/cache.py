@@ -49,7 +49,7 @@ class _Readable:
 
 
 class _Locating(caching.CompileResultCacheImpl):
-    _locator_classes = tuple(
+    _locator_classes: Any = tuple(
         type(locator.__name__, (_Readable, locator), {})
         for locator in caching.CacheImpl._locator_classes
     )

@@ -10,7 +10,15 @@ from typing import Any
 from mvss_tda.runtime.samples import Result, map_samples
 
 # Ours, and those through which a user calls our transformers.
-_LIBRARIES = ("mvss_tda", "mvss_gudhi", "mvss_ripser", "mvss_gtda", "sklearn", "joblib")
+_LIBRARIES = (
+    "mvss_tda",
+    "mvss_gudhi",
+    "mvss_ripser",
+    "mvss_gtda",
+    "mvss_common",
+    "sklearn",
+    "joblib",
+)
 
 _held: ContextVar[list[str]] = ContextVar("held warnings")
 

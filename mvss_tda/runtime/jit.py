@@ -1,4 +1,4 @@
-"""The two decorators that turn a Python function into compiled code.
+"""The decorators that turn a Python function into compiled code.
 
 Compiled code never allocates. It works in arrays that its caller owns, and returns when it needs
 more room or has done a slice of work. That spares it all reference counting, lets Python account
@@ -12,8 +12,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import config, njit
+from numba import config, njit, types
 from numba.core import event
+from numba.core.ccallback import CFunc
 
 from mvss_tda.runtime.cache import KernelCache
 from mvss_tda.runtime.progress import has_audience
@@ -37,12 +38,26 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
     if INTERPRETED:
         return cast(Function, np.errstate(all="ignore")(function))  # as machine code is silent
-    KERNELS.append(compiled := njit(function, nogil=True, **_OPTIONS))
+    return cast(Function, _cached(njit(function, nogil=True, **_OPTIONS), function))
+
+
+def callback(function: Callable[..., int]) -> Any:
+    """Compile a function of integers that C calls, at its `address`."""
+    signature = types.int64(*[types.int64] * function.__code__.co_argcount)
+    compiled = _cached(
+        CFunc(function, (signature.args, types.int64), {}, {"_nrt": False}), function
+    )
+    compiled.compile()
+    return compiled
+
+
+def _cached(compiled: Any, function: Callable[..., Any]) -> Any:
+    KERNELS.append(compiled)
     try:
         compiled._cache = KernelCache(function)
     except (RuntimeError, OSError):  # no cache folder can be used
         KernelCache.unsaved = True
-    return cast(Function, compiled)
+    return compiled
 
 
 def inline(function: Function) -> Function:

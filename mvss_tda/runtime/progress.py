@@ -3,8 +3,10 @@
 import sys
 import threading
 import time
-from types import TracebackType
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 
 _PATIENCE = 3.0  # seconds before a bar appears unasked
 _TICK = 0.5
@@ -14,56 +16,75 @@ def has_audience() -> bool:
     return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
 
 
+@dataclass
 class Progress:
-    """Counts finished pieces by size. A thread draws the bar, so its clock never stalls."""
+    """The stage that a run is in, and how much of that stage is done."""
 
-    def __init__(self, wanted: bool | None) -> None:
-        self.wanted = wanted
-        self.phase, self._began = "cover", time.monotonic()
-        self.expect([])
-        self._painter: threading.Thread | None = None
+    stage: str = "input"
+    total: float = 0
+    done: float = 0
+    lock: threading.Lock = field(default_factory=threading.Lock)
 
-    def expect(self, sizes: list[int]) -> None:
-        """Start to count pieces of these sizes."""
-        self._sizes, self._total = sizes, sum(sizes)
-        self._pieces_done = self._size_done = 0
 
-    def finish(self, piece: int) -> None:
-        self._pieces_done += 1
-        self._size_done += self._sizes[piece]
+_current: ContextVar[Progress | None] = ContextVar("progress", default=None)
 
-    def __enter__(self) -> "Progress":
-        if self.wanted or (self.wanted is None and has_audience()):
-            self._finished = threading.Event()
-            self._painter = threading.Thread(target=self._paint, name="mvss_tda progress")
-            self._painter.start()
-        return self
 
-    def __exit__(
-        self, _kind: type | None, _error: BaseException | None, _trace: TracebackType | None
-    ) -> None:
-        if self._painter:
-            self._finished.set()
-            self._painter.join()
+def announce(stage: str, total: float = 0) -> None:
+    """Start a stage. Its total is 0 if nothing in it can be counted."""
+    if progress := _current.get():
+        progress.stage, progress.total, progress.done = stage, total, 0
 
-    def _paint(self) -> None:
-        if not self.wanted and self._finished.wait(_PATIENCE):
-            return
-        from tqdm.auto import tqdm
 
-        class Bar(tqdm):
-            monitor_interval = 0  # tqdm's own thread would outlive the run
+def advance(amount: float) -> None:
+    if progress := _current.get():
+        with progress.lock:
+            progress.done += amount
 
-        with Bar(
-            total=100, unit="", bar_format="{l_bar}{bar}| {unit}", leave=bool(self.wanted)
-        ) as bar:
-            self._show(bar)
-            while not self._finished.wait(_TICK):
-                self._show(bar)
-            self._show(bar)
 
-    def _show(self, bar: Any) -> None:
-        clock = bar.format_interval(time.monotonic() - self._began)
-        bar.n = min(100 * self._size_done // max(self._total, 1), 100)
-        bar.unit = f"{self._pieces_done}/{len(self._sizes)} pieces, {clock}"
-        bar.set_description(f"mvss_tda {self.phase}")
+@contextmanager
+def reporting_to(progress: Progress | None) -> Iterator[None]:
+    """None hides the stages of one piece among many, of which only the ends are counted."""
+    token = _current.set(progress)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+@contextmanager
+def progress_bar(wanted: bool | None) -> Iterator[None]:
+    """A thread draws the bar, so its clock never stalls."""
+    if not (wanted or (wanted is None and has_audience())):
+        yield
+        return
+    progress, finished = Progress(), threading.Event()
+    painter = threading.Thread(target=_paint, args=(progress, finished, bool(wanted)))
+    painter.start()
+    try:
+        with reporting_to(progress):
+            yield
+        progress.stage, progress.total, progress.done = "done", 1, 1
+    finally:
+        finished.set()
+        painter.join()
+
+
+def _paint(progress: Progress, finished: threading.Event, asked: bool) -> None:
+    began = time.monotonic()
+    if not asked and finished.wait(_PATIENCE):
+        return
+    from tqdm import tqdm  # plain text, which a notebook shows without widgets
+
+    class Bar(tqdm):
+        monitor_interval = 0  # tqdm's own thread would outlive the run
+
+    with Bar(total=1, bar_format="mvss_tda", leave=asked) as bar:
+        last = False
+        while not last:
+            last = finished.is_set()
+            total, clock = progress.total, bar.format_interval(time.monotonic() - began)
+            meter = ": {percentage:3.0f}%|{bar}|" if total else ","
+            bar.n = min(progress.done / total, 1) if total else 0
+            bar.bar_format = f"mvss_tda {progress.stage}{meter} {clock}"
+            bar.refresh()
+            finished.wait(_TICK)

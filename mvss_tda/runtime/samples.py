@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
-from mvss_tda.runtime.watch import Watch
+from mvss_tda.runtime.crew import checkpoint
 from mvss_tda.runtime.workers import task_runner
 
 Result = TypeVar("Result")
@@ -24,14 +24,14 @@ def map_samples(
 ) -> list[Result]:
     """Call function(sample, workers): those that the samples leave over go to its patches."""
     at_once = max(min(workers, len(samples)), 1)
-    run_batch = partial(_run_batch, watch := Watch(), function, workers // at_once)
-    results: list[Result] = []
+    run_batch = partial(_run_batch, function, workers // at_once)
+    results: dict[int, Result] = {}
     prefer = "threads"
     if at_once > 1 and len(samples) >= _MANY:
         seconds = []
         for number in range(_TRIED):
             began = time.perf_counter()
-            results += run_batch([(number, samples[number])])
+            results |= run_batch([(number, samples[number])])
             seconds.append(time.perf_counter() - began)
         if _SHORT_JOB / len(samples) < min(seconds) < _QUICK_SAMPLE:
             prefer = "processes"
@@ -39,18 +39,19 @@ def map_samples(
     waiting = list(enumerate(samples))[len(results) :]
     size = min(1 + len(waiting) // (_BATCHES_PER_WORKER * at_once), _LARGEST_BATCH)
     batches = (waiting[at : at + size] for at in range(0, len(waiting), size))
-    with watch.abandoning_on_failure(), task_runner(at_once, prefer) as run:
-        run(run_batch, batches, results.extend)
-    return results
+    with task_runner(at_once, prefer) as run:
+        run(run_batch, batches, results.update)
+    return [results[number] for number in range(len(samples))]
 
 
 def _run_batch(
-    watch: Watch, function: Callable[[Any, int], Result], workers: int, batch: list[tuple[int, Any]]
-) -> list[Result]:
-    results = []
+    function: Callable[[Any, int], Result], workers: int, batch: list[tuple[int, Any]]
+) -> dict[int, Result]:
+    results = {}
     for number, sample in batch:
-        with watch.working(), naming_sample(number):
-            results.append(function(sample, workers))
+        checkpoint()
+        with naming_sample(number):
+            results[number] = function(sample, workers)
     return results
 
 

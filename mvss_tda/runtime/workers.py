@@ -1,42 +1,53 @@
-"""Hands work to joblib, or to plain threads when it shares memory."""
+"""Hands work to joblib's backend, or to plain threads within one task."""
 
+import math
 import operator
+import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
-from functools import cache
+from contextlib import ExitStack, contextmanager
+from contextvars import copy_context
+from functools import cache, partial
 from typing import Any, TypeVar
 
 import joblib
 from joblib.parallel import get_active_backend
 
-from mvss_tda.runtime.watch import current
+from mvss_tda.runtime.budget import budgeted, memory_limit
+from mvss_tda.runtime.crew import Crew, current_crew
 
 Result = TypeVar("Result")
-Receiver = Callable[[Any], None]
-# runner(function, items, receive) hands `receive` the result for each item, in order.
-Runner = Callable[[Callable[[Any], Any], Iterable[Any], Receiver], None]
+# runner(function, items, receive) hands `receive` the result for each item, in any order.
+Runner = Callable[[Callable[[Any], Any], Iterable[Any], Callable[[Any], None]], None]
 
 _RANGES_PER_THREAD = 4  # equal ranges are seldom equal work
 
-local_cores = cache(joblib.cpu_count)
+_cores = cache(joblib.cpu_count)
+
+
+def local_cores() -> int:
+    """Within joblib's own worker processes, the environment says how many threads each may use."""
+    inner = getattr(get_active_backend()[0], "inner_max_num_threads", None)
+    allowed = os.environ.get("NUMBA_NUM_THREADS", "")
+    return max(min(_cores(), inner or _cores(), int(allowed) if allowed.isdigit() else _cores()), 1)
 
 
 def count_workers(n_jobs: Any) -> int:
-    """Read n_jobs as joblib does: -1 is every core, or every worker of the active backend."""
-    backend, configured = get_active_backend(prefer="threads")
+    """As joblib reads n_jobs. "auto" and None follow `parallel_config`, or else are -1 and 1."""
+    if n_jobs is None or (isinstance(n_jobs, str) and n_jobs == "auto"):
+        n_jobs = get_active_backend()[1] or (-1 if n_jobs else 1)
     try:
-        wanted = operator.index((configured or 1) if n_jobs is None else n_jobs)
+        wanted = operator.index(n_jobs)
     except TypeError:
         raise TypeError(f"n_jobs must be an integer, not {n_jobs!r}") from None
     if wanted == 0:
         raise ValueError("n_jobs must not be 0; use 1 for one worker, or -1 for all cores")
     if wanted > 0:
         return wanted
-    if isinstance(backend, joblib.parallel.ThreadingBackend):
-        return max(local_cores() + 1 + wanted, 1)
-    return backend.effective_n_jobs(wanted)
+    backend, _ = get_active_backend(prefer="threads")
+    threads = isinstance(backend, joblib.parallel.ThreadingBackend)
+    return max((local_cores() if threads else backend.effective_n_jobs(-1)) + 1 + wanted, 1)
 
 
 def shares_memory() -> bool:
@@ -44,65 +55,94 @@ def shares_memory() -> bool:
     return bool(getattr(get_active_backend(prefer="threads")[0], "supports_sharedmem", False))
 
 
+class _Errand:
+    """A function in its caller's context. Sent to another process, it gets a budget of its own."""
+
+    def __init__(self, function: Callable[[Any], Any], crew: Crew, share: float) -> None:
+        self._function, self._crew, self._context = function, crew, copy_context()
+        self._limits = memory_limit(), share
+
+    def __call__(self, item: Any) -> Any:
+        return self._context.copy().run(self._crew.working()(self._function), item)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial, (_run_elsewhere, self._function, *self._limits)
+
+
+def _run_elsewhere(function: Callable[[Any], Any], limit: float, share: float, item: Any) -> Any:
+    with budgeted(limit, share), Crew().working():
+        return function(item)
+
+
 @contextmanager
-def task_runner(workers: int, prefer: str = "threads") -> Iterator[Runner]:
-    """One joblib task an item. Items are drawn only as the workers need them."""
-    backend, _ = get_active_backend(prefer=prefer)
-    streams = getattr(backend, "supports_return_generator", False)
-    # joblib skips the backend for n_jobs=1, which is right only if that means this machine.
-    remote = type(backend).__name__ == "DaskDistributedBackend"
+def task_runner(workers: int, prefer: str = "threads", share: float = math.inf) -> Iterator[Runner]:
+    """One task an item, and no more at once than `workers`. Items are drawn as they are needed."""
+    backend, crew = get_active_backend(prefer=prefer)[0], Crew()
+    with ExitStack() as stack:
+        if type(backend).__name__ == "DaskDistributedBackend":
+            from mvss_tda.runtime.cluster import cluster_runner
 
-    def run(function: Callable[[Any], Any], items: Iterable[Any], receive: Receiver) -> None:
-        results = parallel(map(joblib.delayed(function), items))
-        try:
-            for result in results:
-                receive(result)
-        except BaseException as error:
-            if streams:
-                results.throw(error)  # so that joblib cancels the rest, as for an error of its own
-            raise
+            run = stack.enter_context(cluster_runner(backend, workers))
+        else:
+            streams = getattr(backend, "supports_return_generator", False)
+            order = "generator_unordered" if streams else "list"
+            settings = {"batch_size": 1, "max_nbytes": None, "return_as": order}
+            parallel = stack.enter_context(joblib.Parallel(workers, prefer=prefer, **settings))
+            run = partial(_run_on_joblib, parallel)
+        stack.callback(crew.call_off)  # after a failure, no thread goes on working
+        yield lambda function, items, receive: run(_Errand(function, crew, share), items, receive)
 
-    with joblib.Parallel(
-        n_jobs=workers + (remote and workers == 1),
-        prefer=prefer,
-        batch_size=1,
-        max_nbytes=None,
-        return_as="generator" if streams else "list",
-    ) as parallel:
-        yield run
+
+def _run_on_joblib(parallel: Any, function: Any, items: Iterable[Any], receive: Any) -> None:
+    results = parallel(map(joblib.delayed(function), items))
+    try:
+        for result in results:
+            receive(result)
+    except BaseException as error:
+        if hasattr(results, "throw"):
+            results.throw(error)  # so that joblib cancels the rest, as for an error of its own
+        raise
+
+
+def run_here(function: Callable[[Any], Any], items: Iterable[Any], receive: Any) -> None:
+    """The runner that needs no workers."""
+    for item in items:
+        receive(function(item))
 
 
 def in_ranges(function: Callable[[int, int], Result], size: int, threads: int) -> list[Result]:
     """Call function(begin, end) on ranges that tile range(size).
 
-    The caller works through them, and helpers join while its run keeps fewer than `threads` busy.
+    The caller works through them, and helpers join while its crew has fewer than `threads` busy.
     So a large piece gets the workers that have run out of pieces of their own.
     """
     if threads == 1:
         return [function(0, size)]
-    watch, count = current(), _RANGES_PER_THREAD * threads
+    crew, count = current_crew(), _RANGES_PER_THREAD * threads
     waiting, results = iter(range(count)), {}
 
     def work(i: int) -> None:
         results[i] = function(size * i // count, size * (i + 1) // count)
 
     def help_out() -> None:
-        with watch.working():
-            for i in waiting:
-                work(i)
+        try:
+            with crew.working():
+                deque(map(work, waiting), maxlen=0)
+        finally:
+            deque(waiting, maxlen=0)  # after a failure, leave the others nothing more to start
 
     helpers: list[Future[None]] = []
     with ThreadPoolExecutor(threads - 1) as pool:
         try:
             for i in waiting:
-                idle = min(threads - watch.busy, threads - 1 - len(helpers))
-                helpers += [pool.submit(help_out) for _ in range(idle)]
+                idle = min(threads - crew.busy, threads - 1 - len(helpers))
+                helpers += [pool.submit(copy_context().run, help_out) for _ in range(idle)]
                 work(i)
             for helper in helpers:
                 helper.result()
         except KeyboardInterrupt:
-            watch.abandoned = True
+            crew.abandoned = True
             raise
         finally:
-            deque(waiting, maxlen=0)  # after a failure, leave the helpers nothing more to start
+            deque(waiting, maxlen=0)
     return [results[i] for i in range(count)]

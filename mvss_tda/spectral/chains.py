@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mvss_tda.algebra.columns import Columns, pack
-from mvss_tda.algebra.order import places, starts
-from mvss_tda.complexes.simplices import renamed
-from mvss_tda.pieces.piece import Piece, Unfolding
+from mvss_tda.algebra.order import starts
+from mvss_tda.spectral.contracts import Piece, Unfolding
+from mvss_tda.spectral.layers import NO_SENDERS, NO_VALUES
 
 
 class Chains(NamedTuple):
@@ -15,83 +15,53 @@ class Chains(NamedTuple):
 
     senders: np.ndarray
     values: np.ndarray
-    matrix: Columns  # its rows are the simplices
-    simplices: np.ndarray  # in the vertex numbers of the whole complex
-
-    @classmethod
-    def none(cls, dim: int) -> "Chains":
-        return cls(
-            np.empty(0, np.int64), np.empty(0), Columns.zeros(0), np.empty((0, dim + 1), np.int32)
-        )
+    matrix: Columns
+    names: np.ndarray  # of its rows, in the whole complex
 
     @property
     def nbytes(self) -> int:
-        return sum(array.nbytes for array in (*self[:2], *self.matrix, self.simplices))
+        return sum(array.nbytes for array in (*self[:2], *self.matrix, self.names))
 
 
 Message = list[Chains]  # by dimension
 Inbox = list[tuple[int, Message]]  # each with its incidence in the nerve
 
-
-def message_bytes(message: Message) -> int:
-    return sum(chains.nbytes for chains in message)
+_NOTHING = Chains(NO_SENDERS, NO_VALUES, Columns.zeros(0), np.empty((0, 0), np.int32))
 
 
-def cell_names(piece: int, count: int) -> np.ndarray:
-    """Among the cells of one degree, a cell is known by its piece and its place there."""
-    return (piece << 32) + np.arange(count)
-
-
-def piece_of(names: np.ndarray) -> np.ndarray:
-    return names >> 32
-
-
-def place_of(names: np.ndarray) -> np.ndarray:
-    return names & 0xFFFF_FFFF
-
-
-def collect(inbox: Inbox, dim: int, prime: int) -> Chains:
-    """Add up, sender by sender, what the cofaces sent in one dimension."""
-    sent = [(sign, message[dim]) for sign, message in inbox if len(message[dim].senders)]
+def combine(terms: list[tuple[int, Chains]], prime: int) -> Chains:
+    """Add up multiples of chains, sender by sender."""
+    sent = [(sign, chains) for sign, chains in terms if len(chains.senders)]
     if not sent:
-        return Chains.none(dim)
-    senders, values, matrices, simplices = zip(*(chains for _, chains in sent), strict=True)
+        return _NOTHING
+    senders, values, matrices, names = zip(*(chains for _, chains in sent), strict=True)
     joined, sizes = Columns.join(matrices), [len(matrix.entries) for matrix in matrices]
-    rows = joined.rows + np.repeat(starts(list(map(len, simplices)))[:-1], sizes)
+    rows = joined.rows + np.repeat(starts(list(map(len, names)))[:-1], sizes)
     coefficients = joined.coefficients * np.repeat([sign for sign, _ in sent], sizes) % prime
-    names, first, column = np.unique(
+    distinct, first, column = np.unique(
         np.concatenate(senders), return_index=True, return_inverse=True
     )
-    matrix = Columns.from_entries(column[joined.columns], rows, coefficients, len(names))
-    return Chains(names, np.concatenate(values)[first], matrix, np.concatenate(simplices))
+    matrix = Columns.from_entries(column[joined.columns], rows, coefficients, len(distinct))
+    return Chains(distinct, np.concatenate(values)[first], matrix, np.concatenate(names))
 
 
-class Port:
-    """Moves chains between a piece's own vertex numbers and those of the whole complex."""
+def receive(
+    piece: Piece, dim: int, chains: Chains, prime: int, bounding: bool = True
+) -> tuple[Unfolding, Columns]:
+    """Unfold the piece around the chains, and write them in the unfolding's rows."""
+    if not len(chains.senders):
+        return piece.unfold(dim, piece.cells[dim][:0], prime, bounding), chains.matrix
+    names, signs = piece.inward(dim, chains.names)
+    unfolding = piece.unfold(dim, names, prime, bounding)
+    return unfolding, chains.matrix.scale(signs[chains.matrix.rows], prime).renumber(unfolding.rows)
 
-    def __init__(self, piece: Piece, vertices: np.ndarray, prime: int) -> None:
-        self.piece, self.vertices, self.prime = piece, vertices, prime
-        order = np.arange(len(vertices)) if piece.order is None else piece.order
-        self._outer, self._inner = vertices[order], np.empty_like(order)
-        self._inner[order] = np.arange(len(order))
 
-    def receive(self, chains: Chains, bounding: bool = True) -> tuple[Unfolding, Columns]:
-        """Unfold the piece around the chains, and write them in the unfolding's rows."""
-        dim = chains.simplices.shape[1] - 1
-        simplices, signs = renamed(places(self.vertices, chains.simplices), self._inner)
-        unfolding = self.piece.unfold(dim, simplices, self.prime, bounding)
-        matrix = chains.matrix.scale(signs[chains.matrix.rows], self.prime)
-        return unfolding, matrix.renumber(unfolding.rows)
-
-    def send(
-        self, senders: np.ndarray, values: np.ndarray, matrix: Columns, simplices: np.ndarray
-    ) -> Chains:
-        """Pack the chains that are not zero, with only the simplices that they use."""
-        used = np.zeros(len(simplices), bool)
-        used[matrix.rows] = True
-        simplices, signs = renamed(simplices.compress(used, axis=0), self._outer)
-        rows = starts(used)[matrix.rows]
-        sent = np.flatnonzero(matrix.sizes)
-        entries = pack(rows, matrix.coefficients * signs[rows] % self.prime)
-        packed = Columns(np.append(matrix.start[sent], len(entries)), entries)
-        return Chains(senders[sent], values[sent], packed, simplices)
+def send(piece: Piece, dim: int, chains: Chains, prime: int) -> Chains:
+    """Pack chains in the piece's own names: those that are not zero, with the names they use."""
+    matrix, used = chains.matrix, np.zeros(len(chains.names), bool)
+    used[matrix.rows] = True
+    names, signs = piece.outward(dim, chains.names.compress(used, axis=0))
+    rows, sent = starts(used)[matrix.rows], np.flatnonzero(matrix.sizes)
+    entries = pack(rows, matrix.coefficients * signs[rows] % prime)
+    packed = Columns(np.append(matrix.start[sent], len(entries)), entries)
+    return Chains(chains.senders[sent], chains.values[sent], packed, names)

@@ -1,20 +1,26 @@
 """Representative cycles: found in the glued complex, then put together from the patches."""
 
-from collections import defaultdict
-from typing import NamedTuple
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mvss_tda.algebra.columns import Columns, pack
+from mvss_tda.algebra.order import grouped, ranges, ranks, starts
 from mvss_tda.algebra.solve import Solver
-from mvss_tda.covers.cover import vertex_labels
-from mvss_tda.pieces import build_piece
+from mvss_tda.runtime.spill import Parcel
+from mvss_tda.runtime.storing import as_stored
 from mvss_tda.spectral.bars import read_diagram
-from mvss_tda.spectral.chains import Chains, Port
-from mvss_tda.spectral.glued import GluedComplex, reduce_upward
-from mvss_tda.spectral.sweep import Sweep
+from mvss_tda.spectral.chains import Chains, combine, receive, send
+from mvss_tda.spectral.contracts import Piece
+from mvss_tda.spectral.gluing import GluedComplex
+from mvss_tda.spectral.layers import piece_of, place_of, reduce_upward
 
-_ONE_SENDER = np.zeros(1, np.int64), np.zeros(1)
+# A sweep costs much the same for one cycle as for thousands. So the bars of a dimension are put in
+# batches by place, and a batch is swept whole once a few of its cycles have been asked for.
+_BATCHES, _SMALLEST_BATCH, _SINGLY = 32, 4096, 4
 
 
 class Cycle(NamedTuple):
@@ -23,54 +29,114 @@ class Cycle(NamedTuple):
     simplices: np.ndarray
     coefficients: np.ndarray
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return as_stored(Cycle, self._asdict())
+
+    @classmethod
+    def _from_plain(cls, plain: dict[str, Any]) -> "Cycle":
+        return cls(**plain)
+
+
+class CycleTable(NamedTuple):
+    """Cycle i is the rows start[i] to start[i + 1]."""
+
+    start: np.ndarray
+    names: np.ndarray
+    coefficients: np.ndarray
+
+    def cycle(self, i: int) -> Cycle:
+        rows = slice(self.start[i], self.start[i + 1])
+        return Cycle(self.names[rows].astype(np.int64), self.coefficients[rows].astype(np.int64))
+
 
 class Cycles:
     """Reduces a whole glued complex once, and lifts the cycle of a bar when it is asked for."""
 
-    def __init__(self, sweep: Sweep, glued: GluedComplex) -> None:
-        self._sweep, self._glued, self._prime = sweep, glued, glued.prime
+    def __init__(
+        self,
+        glued: GluedComplex,
+        pieces: dict[int, Parcel[Piece]],
+        labelled: Callable[[np.ndarray], np.ndarray],
+    ) -> None:
+        self._glued, self._prime, self._labelled = glued, glued.prime, labelled
+        self._piece = lru_cache(2)(lambda number: pieces[number].open())
         self._reductions, self._births, self.diagrams = [], [], []
         self._solvers: dict[int, Solver] = {}
-        for values, above, positive, reduction in reduce_upward(glued.degrees, glued.prime, True):
+        self._orders: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+        self._batches: dict[tuple[int, int], CycleTable] = {}
+        self._asked: Counter[tuple[int, int]] = Counter()
+        for values, above, positive, reduction in reduce_upward(glued.layers, glued.prime, True):
             bars, births = read_diagram(values, above, reduction.pivots, positive)
             self._births.append(births)
             self._reductions.append(reduction)
             self.diagrams.append(bars)
 
     def cycle(self, dim: int, row: int) -> Cycle:
-        """The paper's Theorem 1: sweep one glued cycle, and add up what reaches the patches."""
-        nerve, degree = self._glued.nerve, self._glued.degrees[dim]
-        cells = self._glued_cycle(dim, self._births[dim][row])
-        pieces, places = degree.origins(cells.rows)
-        waiting: dict[int, list[Cycle]] = defaultdict(list)
+        order, rank = self._by_place(dim)
+        size = max(_SMALLEST_BATCH, 1 + len(order) // _BATCHES)
+        batch, i = divmod(int(rank[row]), size)
+        if (dim, batch) not in self._batches:
+            self._asked[dim, batch] += 1
+            if self._asked[dim, batch] <= _SINGLY:
+                return self._sweep(dim, np.array([row])).cycle(0)
+            self._batches[dim, batch] = self._sweep(dim, order[batch * size : (batch + 1) * size])
+        return self._batches[dim, batch].cycle(i)
+
+    def table(self, dim: int) -> CycleTable:
+        """The cycles of all bars."""
+        return self._sweep(dim, np.arange(len(self._births[dim])))
+
+    def _by_place(self, dim: int) -> tuple[np.ndarray, np.ndarray]:
+        """The bars in the order of the patches where they are born, and the rank of each."""
+        if dim not in self._orders:
+            patches = np.array([held[0] for held in self._glued.nerve.patches])
+            pieces = piece_of(self._glued.numbers[dim][self._births[dim]])
+            order = grouped(patches[pieces], len(patches))[1]
+            self._orders[dim] = order, ranks(order)
+        return self._orders[dim]
+
+    def _sweep(self, dim: int, rows: np.ndarray) -> CycleTable:
+        """The paper's Theorem 1: sweep glued cycles, and add up what reaches the patches."""
+        nerve, cycles = self._glued.nerve, self._glued_cycles(dim, self._births[dim][rows])
+        numbers, owners = self._glued.numbers[dim][cycles.rows], cycles.columns
+        start, order = grouped(piece_of(numbers), len(nerve))
+        inboxes: dict[int, list[tuple[int, Chains]]] = defaultdict(list)
         arrived = []
         for p in reversed(range(min(dim + 1, nerve.n_columns))):
-            for piece in sorted({*pieces.tolist(), *waiting}.intersection(nerve.column(p))):
-                own = pack(places[pieces == piece], cells.coefficients[pieces == piece])
-                chain = self._carry(piece, p, dim - p, own, waiting.pop(piece, []))
-                if not p:
-                    arrived.append(chain)
-                for face, incidence in nerve.faces(piece):
-                    waiting[face].append(Cycle(chain.simplices, incidence * chain.coefficients))
-        simplices, coefficients = _total(arrived, self._prime)
-        return Cycle(vertex_labels(self._sweep.patchwork.complex)[simplices], coefficients)
+            for piece in nerve.column(p):
+                if len(own := order[start[piece] : start[piece + 1]]) or piece in inboxes:
+                    terms = owners[own], pack(place_of(numbers[own]), cycles.coefficients[own])
+                    chains = self._carry(piece, p, dim - p, *terms, inboxes.pop(piece, []))
+                    for face, incidence in nerve.faces(piece):
+                        inboxes[face].append((incidence, chains))
+                    arrived += [] if p else [(1, chains)]
+        return self._summed(combine(arrived, self._prime), len(rows))
 
-    def _glued_cycle(self, dim: int, birth: int) -> Columns:
-        """The column that kills the bar, or the bare cell, lacks only its negative cells."""
-        pivots, reduced = self._reductions[dim]
+    def _glued_cycles(self, dim: int, births: np.ndarray) -> Columns:
+        """The column that kills a bar, or the bare cell, lacks only its negative cells."""
+        (pivots, reduced), count = self._reductions[dim], len(births)
         assert reduced is not None
-        killers = np.flatnonzero(pivots == birth)
-        known = reduced.take(killers) if len(killers) else _column(pack(np.array([birth]), 1))
+        bar = np.full(len(self._glued.layers[dim].values) + 1, -1, np.int32)
+        bar[births] = np.arange(count)
+        killers = np.flatnonzero(bar[pivots] >= 0)
+        mortal, killed = bar[pivots[killers]], reduced.take(killers)
+        endless = np.setdiff1d(np.arange(count), mortal, assume_unique=True)
+        rows, coefficients = np.concatenate([killed.entries, pack(births[endless], 1)]).T
+        owners = np.append(mortal[killed.columns], endless)
+        known = Columns.from_entries(owners, rows, coefficients, count)
         if dim == 0:
             return known
-        faces = self._glued.degrees[dim].boundary.take(known.rows)
-        boundary = faces.scale(-known.coefficients[faces.columns], self._prime)
-        rest = self._solver(dim).preimages(_column(boundary.entries))
-        return _column(np.concatenate([known.entries, rest.entries]))
+        faces = self._glued.layers[dim].boundary.take(known.rows)
+        faces = faces.scale(-known.coefficients[faces.columns], self._prime)
+        rest = self._solver(dim).preimages(Columns(faces.start[known.start], faces.entries))
+        rows, coefficients = np.concatenate([known.entries, rest.entries]).T
+        return Columns.from_entries(
+            np.append(known.columns, rest.columns), rows, coefficients, count
+        )
 
     def _solver(self, dim: int) -> Solver:
         if dim not in self._solvers:
-            below, cells = self._glued.degrees[dim - 1 : dim + 1]
+            below, cells = self._glued.layers[dim - 1 : dim + 1]
             pivots, reduced = self._reductions[dim - 1]
             assert reduced is not None
             self._solvers[dim] = Solver(
@@ -79,46 +145,46 @@ class Cycles:
         return self._solvers[dim]
 
     def _carry(
-        self, number: int, p: int, dim: int, own: np.ndarray, incoming: list[Cycle]
-    ) -> Cycle:
-        """A step of the staircase for one chain: its cells here, less the lift of its boundary."""
-        port, sign = self._port(number, p), (-1) ** p
-        chain = _send(port, _column(own), port.piece.cells[dim])
+        self,
+        number: int,
+        p: int,
+        dim: int,
+        owners: np.ndarray,
+        entries: np.ndarray,
+        inbox: list[tuple[int, Chains]],
+    ) -> Chains:
+        """A step of the staircase: the cycles' cells here, less the lifts of their boundaries."""
+        piece, prime, sign = self._piece(number), self._prime, (-1) ** p
+        senders, sizes = np.unique(owners, return_counts=True)
+        own = Chains(
+            senders, np.zeros(len(senders)), Columns(starts(sizes), entries), piece.cells[dim]
+        )
+        own = send(piece, dim, own, prime)
         if dim == 0:
-            return chain
-        faces = [
-            Cycle(np.delete(chain.simplices, i, axis=1), sign * (-1) ** i * chain.coefficients)
-            for i in range(dim + 1)
-        ]
-        simplices, coefficients = _total(faces + incoming, self._prime)
-        matrix = _column(pack(np.arange(len(simplices)), coefficients))
-        unfolding, matrix = port.receive(Chains(*_ONE_SENDER, matrix, simplices), bounding=False)
-        _, lift = unfolding.flow(matrix, len(port.piece.cells[dim - 1]), self._prime)
-        lifted = _send(port, lift.scale(-sign, self._prime), unfolding.partners)
-        return _total([chain, lifted], self._prime)
+            return own
+        total = combine([(sign, _boundaries(piece, dim, own, prime)), *inbox], prime)
+        unfolding, matrix = receive(piece, dim - 1, total, prime, bounding=False)
+        _, lift = unfolding.flow(matrix, len(piece.cells[dim - 1]), prime)
+        lifts = send(piece, dim, total._replace(matrix=lift, names=unfolding.partners), prime)
+        return combine([(1, own), (-sign, lifts)], prime)
 
-    def _port(self, number: int, p: int) -> Port:
-        """Under a memory limit no pieces were kept. Matching one again gives the same cells."""
-        sweep = self._sweep
-        atoms, top = sweep.nerve.atoms[number], sweep.plan.top(p)
-        piece = sweep.pieces.get(number) or build_piece(sweep.patchwork.subcomplex(atoms, top), top)
-        return Port(piece, sweep.patchwork.vertices(atoms), self._prime)
-
-
-def _column(entries: np.ndarray) -> Columns:
-    return Columns(np.array([0, len(entries)]), entries)
+    def _summed(self, chains: Chains, count: int) -> CycleTable:
+        """Each name once in each cycle, in lexicographic order."""
+        matrix = chains.matrix
+        keys = np.column_stack([chains.senders[matrix.columns], chains.names[matrix.rows]])
+        keys = keys[order := np.lexsort(keys.T[::-1])]
+        firsts = np.flatnonzero(np.diff(keys, axis=0, prepend=-1).any(axis=1))
+        sums = (
+            np.diff(starts(matrix.coefficients[order])[np.append(firsts, len(keys))]) % self._prime
+        )
+        keys, sums = keys[firsts[sums != 0]], sums[sums != 0].astype(np.int32)
+        start = keys[:, 0].searchsorted(np.arange(count + 1))
+        return CycleTable(start, self._labelled(keys[:, 1:].astype(np.int32)), sums)
 
 
-def _send(port: Port, column: Columns, simplices: np.ndarray) -> Cycle:
-    sent = port.send(*_ONE_SENDER, column, simplices)
-    return Cycle(sent.simplices[sent.matrix.rows], sent.matrix.coefficients.astype(np.int64))
-
-
-def _total(chains: list[Cycle], prime: int) -> Cycle:
-    simplices, which = np.unique(
-        np.concatenate([chain.simplices for chain in chains]), axis=0, return_inverse=True
-    )
-    sums = np.zeros(len(simplices), np.int64)
-    np.add.at(sums, which.ravel(), np.concatenate([chain.coefficients for chain in chains]))
-    sums %= prime
-    return Cycle(simplices[sums != 0], sums[sums != 0])
+def _boundaries(piece: Piece, dim: int, chains: Chains, prime: int) -> Chains:
+    faces, signs = piece.faces(dim, chains.names)
+    matrix, each = chains.matrix, len(faces) // max(len(chains.names), 1)
+    rows = ranges(each * matrix.rows.astype(np.int64), np.full(len(matrix.entries), each))
+    entries = pack(rows, np.repeat(matrix.coefficients, each) * signs[rows] % prime)
+    return chains._replace(matrix=Columns(each * matrix.start, entries), names=faces)

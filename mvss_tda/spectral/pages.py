@@ -3,17 +3,21 @@
 import operator
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
+from mvss_tda.algebra.columns import Columns
 from mvss_tda.algebra.modules import ModuleMap, as_map
 from mvss_tda.algebra.order import grouped
-from mvss_tda.spectral.glued import GluedComplex
+from mvss_tda.covers.nerve import Nerve
+from mvss_tda.runtime.storing import Stored
+from mvss_tda.spectral.gluing import GluedComplex
+from mvss_tda.spectral.layers import Layer
 from mvss_tda.spectral.terms import Terms
 
 
-class Pages:
+class Pages(Stored):
     """`pages[r][p, q]` is the barcode of E^r[p, q], for r >= 1 and p + q <= `max_dim`.
 
     Column p holds the intersections of p + 1 patches, and row q their homology of dimension q.
@@ -22,7 +26,7 @@ class Pages:
 
     def __init__(self, glued: GluedComplex) -> None:
         self._glued, self._terms = glued, Terms(glued)
-        self.max_dim = len(glued.degrees) - 2
+        self.max_dim = len(glued.layers) - 2
 
     def __getitem__(self, r: int) -> "Page":
         return Page(self, _check_page(r))
@@ -70,6 +74,21 @@ class Pages:
         pieces = len(self._glued.nerve)
         return f"<Pages over Z/{self._glued.prime} for p + q <= {self.max_dim}; pieces: {pieces:,}>"
 
+    def _plain(self) -> dict[str, Any]:
+        glued = self._glued
+        layers = [(layer.values, *layer.boundary) for layer in glued.layers]
+        return {
+            "nerve": glued.nerve.patches,
+            "layers": layers,
+            "cells": glued.numbers,
+            "field": glued.prime,
+        }
+
+    @classmethod
+    def _from_plain(cls, plain: dict[str, Any]) -> Self:
+        layers = [Layer(values, Columns(*boundary)) for values, *boundary in plain["layers"]]
+        return cls(GluedComplex(Nerve(plain["nerve"]), layers, plain["cells"], plain["field"]))
+
     @cached_property
     def _places(self) -> list[tuple[int, int]]:
         """The smallest box round the bars of the first page, and so round those of all pages."""
@@ -96,7 +115,7 @@ class Pages:
         return p, q
 
 
-class Page:
+class Page(Stored):
     """`page[p, q]` is an (n, 2) array of bars. Iterating gives the places (p, q) of its grid."""
 
     def __init__(self, pages: Pages, r: int, name: str | None = None) -> None:

@@ -1,40 +1,77 @@
-"""One step of the paper's staircase: flow what came in, and send the lifts one column left."""
+"""The paper's staircase: flow what came into a piece, and send the lifts one column left."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from mvss_tda.algebra.columns import Columns, pack
-from mvss_tda.spectral.chains import Inbox, Message, Port, cell_names, collect
-from mvss_tda.spectral.fragment import Fragment, Hits
+from mvss_tda.spectral.chains import Chains, Inbox, Message, combine, receive, send
+from mvss_tda.spectral.contracts import Piece
+from mvss_tda.spectral.layers import Fragment, Layer, cell_numbers
 
 
-def step(port: Port, number: int, column: int, inbox: Inbox) -> tuple[Fragment, Message]:
+def step(
+    piece: Piece, number: int, column: int, inbox: Inbox, prime: int
+) -> tuple[Fragment, Message]:
     """The total differential is the nerve's boundary plus (-1)^column times the piece's own.
 
-    A cell stands for its simplex minus the lift of that simplex's boundary, so a cell's signed
-    boundary and an incoming chain are treated alike.
+    A critical cell stands for itself minus the lift of its boundary, so its signed boundary and an
+    incoming chain are treated alike.
     """
-    piece, prime, sign = port.piece, port.prime, (-1) ** column
-    hits, message = [], []
+    sign, layers, message = (-1) ** column, [Layer.lowest(piece.values[0])], []
     if column:
         n = len(piece.cells[0])
-        vertices = Columns(np.arange(n + 1), pack(np.arange(n), 1))
-        message.append(port.send(cell_names(number, n), piece.values[0], vertices, piece.cells[0]))
-    for dim, above in enumerate(piece.cells[1:]):
-        incoming = collect(inbox, dim, prime)
-        unfolding, chains = port.receive(incoming)
+        units = Columns(np.arange(n + 1), pack(np.arange(n), 1))
+        vertices = Chains(cell_numbers(number, n), piece.values[0], units, piece.cells[0])
+        message.append(send(piece, 0, vertices, prime))
+    for dim, (above, values) in enumerate(zip(piece.cells[1:], piece.values[1:], strict=True)):
+        incoming = _incoming(inbox, dim, prime)
+        unfolding, chains = receive(piece, dim, incoming, prime)
         chains = Columns.join([unfolding.boundaries.scale(sign, prime), chains])
         critical, lift = unfolding.flow(chains, len(piece.cells[dim]), prime)
-        senders = np.concatenate([cell_names(number, len(above)), incoming.senders])
-        hits.append(Hits(senders, critical))
+        layers.append(Layer(values, critical, incoming.senders, incoming.values))
         if column:
             own = np.arange(len(above))
-            outgoing = Columns.from_entries(
+            matrix = Columns.from_entries(
                 np.concatenate([own, lift.columns]),
                 np.concatenate([own, lift.rows + len(above)]),
                 np.concatenate([np.ones_like(own), -sign * lift.coefficients % prime]),
-                len(senders),
+                chains.width,
             )
-            values = np.concatenate([piece.values[dim + 1], incoming.values])
-            simplices = np.concatenate([above, unfolding.partners])
-            message.append(port.send(senders, values, outgoing, simplices))
-    return Fragment(piece.values, hits, []), message
+            outgoing = Chains(
+                np.concatenate([cell_numbers(number, len(above)), incoming.senders]),
+                np.concatenate([values, incoming.values]),
+                matrix,
+                np.concatenate([above, unfolding.partners]),
+            )
+            message.append(send(piece, dim + 1, outgoing, prime))
+    return Fragment(number, column, layers), message
+
+
+def patch_layers(piece: Piece, inbox: Inbox, prime: int, spend: bool = False) -> Iterator[Layer]:
+    """A patch sends nothing on, so it leaves the flowing to the reduction, which is quicker.
+
+    `spend` frees the matching before the last reduction, which is a task's peak of memory.
+    """
+    yield Layer.lowest(piece.values[0])
+    for dim in range(top := len(piece.cells) - 1):
+        yield _unfolded_layer(
+            piece, dim, _incoming(inbox, dim, prime), prime, spend and dim + 1 == top
+        )
+
+
+def _unfolded_layer(piece: Piece, dim: int, incoming: Chains, prime: int, last: bool) -> Layer:
+    values = piece.values[dim + 1]
+    if not (len(values) or len(incoming.senders)):
+        return Layer.lowest(values)
+    unfolding, chains = receive(piece, dim, incoming, prime)
+    if last:
+        piece.forget_matching()
+    boundary = (
+        Columns.join([unfolding.boundaries, chains]) if chains.width else unfolding.boundaries
+    )
+    return Layer(values, boundary, incoming.senders, incoming.values, unfolding.rules)
+
+
+def _incoming(inbox: Inbox, dim: int, prime: int) -> Chains:
+    return combine([(sign, message[dim]) for sign, message in inbox], prime)

@@ -14,7 +14,7 @@ from mvss_tda.algebra.homology import Homology, homologies
 from mvss_tda.algebra.matrices import places_among, product
 from mvss_tda.algebra.operations import Image
 from mvss_tda.algebra.presentation import Arrow, Presentation
-from mvss_tda.spectral.glued import GluedComplex
+from mvss_tda.spectral.gluing import GluedComplex
 
 
 class Window:
@@ -23,7 +23,7 @@ class Window:
     def __init__(self, glued: GluedComplex, first: int, last: int) -> None:
         self._inside: list[np.ndarray] = []
         boundaries, below = [], np.empty(0, bool)
-        for degree, cells in enumerate(glued.degrees):
+        for degree, cells in enumerate(glued.layers):
             columns = glued.columns(degree)
             inside = (first <= columns) & (columns <= last)
             boundary = Graded(cells.values, cells.boundary).where(inside)
@@ -90,7 +90,7 @@ class Terms:
             ends = Presentation.of_bars(source, prime), Presentation.of_bars(target, prime)
             return Arrow(*ends, Columns.zeros(len(source)))
         start, end = self._term(r, p, q), self._term(r, p - r, q + r - 1)
-        boundaries = product(self.glued.degrees[p + q].boundary, start.representatives(), prime)
+        boundaries = product(self.glued.layers[p + q].boundary, start.representatives(), prime)
         return Arrow.between(start.intervals, end.intervals, end.classes(boundaries))
 
     def _term(self, r: int, p: int, q: int) -> Term:

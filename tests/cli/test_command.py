@@ -183,7 +183,7 @@ def test_the_demo_claims_only_what_it_found(command):
 @pytest.mark.parametrize("saved", [True, False])
 def test_compile_names_the_folder_or_fails(command, folder, monkeypatch, saved):
     warmup = SimpleNamespace(compile_kernels=lambda: folder if saved else None)
-    monkeypatch.setitem(sys.modules, "mvss_tda.warmup", warmup)
+    monkeypatch.setitem(sys.modules, "mvss_tda.features.warmup", warmup)
     status, out, err = command("compile")
     if saved:
         assert (status, out, err) == (0, f"The compiled kernels are in {folder}\n", "")

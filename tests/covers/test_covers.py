@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 import mvss_tda as mv
-from mvss_tda.complexes.distances import as_distances
 from mvss_tda.covers import Cubes, GeodesicVoronoi, Partition, Patches, Voronoi
-from mvss_tda.planning import apply_cover
+from mvss_tda.kinds.rips.distances import as_distances
 from tests.oracle import RECTANGLE, RECTANGLE_BARS, assert_diagrams, closure
 
 LINE = np.arange(8.0)[:, None]
@@ -12,7 +11,7 @@ TRIANGLE = closure([(10, 20, 30)])
 
 
 def patches_of(cover, points, threshold):
-    patchwork = apply_cover(cover, as_distances(points, "euclidean", threshold), 2)
+    patchwork = as_distances(points, "euclidean", threshold).cut(cover, 2)
     return [patch.tolist() for patch in patchwork.patches]
 
 
@@ -49,7 +48,7 @@ def test_the_number_of_patches_is_honoured(cover):
 @pytest.mark.parametrize("cover", [Cubes(5), Voronoi(5)])
 def test_threads_find_the_same_patches(cover):
     cloud = as_distances(np.random.default_rng(0).random((210_000, 2)), "euclidean", 0.004)
-    alone, together = (apply_cover(cover, cloud, 2, threads).patches for threads in (1, 3))
+    alone, together = (cloud.cut(cover, 2, threads).patches for threads in (1, 3))
     assert len(alone) == 5
     for one, other in zip(alone, together, strict=True):
         np.testing.assert_array_equal(one, other)

@@ -1,6 +1,8 @@
 """The same call on a real cluster of processes."""
 
 import os
+import time
+from itertools import accumulate
 
 import joblib
 import numpy as np
@@ -8,6 +10,7 @@ import pytest
 from distributed import Client, KilledWorker, LocalCluster, WorkerPlugin
 
 import mvss_tda as mv
+from mvss_tda.runtime.workers import task_runner
 from tests.oracle import assert_diagrams
 
 POINTS = np.random.default_rng(0).random((20_000, 2))
@@ -18,14 +21,22 @@ def run(**options):
 
 
 @pytest.fixture(scope="module")
-def client():
+def cluster():
     run(cover=9)  # so that the workers find the kernels compiled
     settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    scheduler = {"scheduler_kwargs": {"allowed_failures": 1}}
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster,
+        LocalCluster(n_workers=2, threads_per_worker=1, **settings, **scheduler) as cluster,
         Client(cluster) as client,
     ):
         yield client
+
+
+@pytest.fixture
+def client(cluster):
+    cluster.wait_for_workers(2)
+    with joblib.parallel_config(backend="dask"):
+        yield cluster
 
 
 def test_tasks_run_on_the_cluster_with_their_own_data(client):
@@ -33,31 +44,53 @@ def test_tasks_run_on_the_cluster_with_their_own_data(client):
         return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
 
     before = executed()
-    with joblib.parallel_config(backend="dask"):
-        result = run(cover=16)
+    result = run(cover=16)
     assert_diagrams(result, run(cover=1).diagrams)
     assert executed() - before >= result.report.pieces
     assert result.report.task_bytes < POINTS.nbytes / 3
 
 
-def test_a_worker_that_dies_mid_run(client, tmp_path):
-    mark = str(tmp_path / "died")
+@pytest.mark.parametrize("workers", [1, 2])
+def test_no_more_tasks_run_at_once_than_were_allowed(client, workers):
+    def nap(_):
+        began = time.time()
+        time.sleep(0.3)
+        return (began, 1), (time.time(), -1)
+
+    events = []
+    with task_runner(2) as runner:
+        runner(nap, range(2), events.extend)  # each worker has now imported the package
+    events.clear()
+    with task_runner(workers) as runner:
+        runner(nap, range(4), events.extend)
+    assert max(accumulate(change for _, change in sorted(events))) == workers
+
+
+def test_a_task_that_is_lost_with_its_worker_runs_again(client, tmp_path):
+    log, mark = str(tmp_path / "log"), str(tmp_path / "died")
 
     class DieOnce(WorkerPlugin):
-        started = 0
+        name, started = "die once", 0
 
         def transition(self, key, start, finish, **_):
-            self.started += finish == "executing"
-            if self.started == 5 and not os.path.exists(mark):
-                open(mark, "w").close()
+            if finish != "executing":
+                return
+            with open(log, "a") as file:
+                print(key, os.getpid(), file=file)
+            self.started += 1
+            if self.started == 3 and not os.path.exists(mark):
+                with open(mark, "w") as file:
+                    print(key, file=file)
                 os._exit(1)
 
     client.register_plugin(DieOnce())
-    try:
-        with joblib.parallel_config(backend="dask"):
-            result = run(cover=9)
-    except KilledWorker:
-        pass  # a clear error is allowed; a partial answer is not
-    else:
-        assert_diagrams(result, run(cover=1).diagrams)
-    assert os.path.exists(mark)
+    result = run(cover=9)
+    client.unregister_worker_plugin("die once")
+    assert_diagrams(result, run(cover=1).diagrams)
+    lost, starts = (tmp_path / "died").read_text().strip(), (tmp_path / "log").read_text()
+    assert len({pid for key, pid in map(str.split, starts.splitlines()) if key == lost}) == 2
+
+
+def test_a_task_that_kills_every_worker_is_an_error(client):
+    with pytest.raises(KilledWorker), task_runner(2) as runner:
+        runner(os._exit, [1], print)

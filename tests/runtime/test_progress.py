@@ -1,6 +1,7 @@
 import sys
 import time
 
+import numpy as np
 import pytest
 
 import mvss_tda as mv
@@ -8,9 +9,30 @@ from mvss_tda.runtime import progress
 from tests.oracle import RECTANGLE
 
 
-def test_a_bar_on_request_counts_the_pieces(capsys):
-    pieces = mv.rips(RECTANGLE, cover=3, progress=True).report.pieces
-    assert f"{pieces}/{pieces}" in capsys.readouterr().err
+def test_a_bar_on_request_ends_full_and_needs_no_widgets(capsys, monkeypatch, recwarn):
+    monkeypatch.setitem(sys.modules, "ipykernel", None)
+    mv.rips(RECTANGLE, cover=3, progress=True)
+    assert "mvss_tda done: 100%" in capsys.readouterr().err
+    assert not [warning for warning in recwarn if "Tqdm" in warning.category.__name__]
+
+
+@pytest.mark.parametrize(
+    ("cover", "counted"),
+    [(1, {"finding neighbours", "matching", "reducing H0", "reducing H1"}), (2, {"3 pieces"})],
+)
+def test_each_stage_counts_up_to_its_total(cover, counted):
+    complete = set()
+
+    class Recorder(progress.Progress):
+        def __setattr__(self, name, value):
+            super().__setattr__(name, value)
+            if name == "done" and 0 < value == self.total:
+                complete.add(self.stage)
+
+    with progress.reporting_to(Recorder()):
+        mv.rips(np.random.default_rng(0).random((5000, 2)), threshold=0.03, cover=cover)
+    assert counted <= complete
+    assert ("matching" in complete) == (cover == 1)
 
 
 @pytest.mark.parametrize(

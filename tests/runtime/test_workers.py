@@ -1,9 +1,7 @@
-"""Backends, threads and interruption."""
+"""Backends and threads."""
 
-import _thread
 import os
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import gudhi
@@ -13,8 +11,10 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import mvss_tda as mv
-from mvss_tda.runtime import watch
-from mvss_tda.spectral import sweep, task
+from mvss_tda.runtime import workers
+from mvss_tda.runtime.workers import count_workers, local_cores
+from mvss_tda.spectral import sweep
+from mvss_tda.spectral.sweep import work_on
 from tests.oracle import assert_diagrams
 
 POINTS = np.random.default_rng(0).random((1500, 3))
@@ -28,14 +28,6 @@ CALLS = {
 }
 
 
-@pytest.mark.parametrize("backend", ["threading", "loky", "sequential"])
-@pytest.mark.parametrize("kind", CALLS)
-def test_every_backend_gives_the_same_diagrams(kind, backend):
-    expected = CALLS[kind](cover=1, n_jobs=1).diagrams
-    with joblib.parallel_config(backend=backend):
-        assert_diagrams(CALLS[kind](cover=5, n_jobs=2), expected)
-
-
 def test_cycles_from_other_processes():
     with joblib.parallel_config(backend="loky"):
         remote = CALLS["cloud"](cover=4, n_jobs=2, cycles=True).cycle(2, 0)
@@ -46,11 +38,11 @@ def test_cycles_from_other_processes():
 def test_one_task_a_piece_on_threads_by_default(monkeypatch):
     seen = []
 
-    def spy(piece):
-        seen.append((piece.number, os.getpid(), threading.current_thread()))
-        return task.run_task(piece)
+    def spy(plan, task):
+        seen.append((task.number, os.getpid(), threading.current_thread()))
+        return work_on(plan, task)
 
-    monkeypatch.setattr(sweep, "run_task", spy)
+    monkeypatch.setattr(sweep, "work_on", spy)
     report = CALLS["cloud"](cover=4, n_jobs=2).report
     numbers, processes, threads = zip(*seen, strict=True)
     assert sorted(numbers) == list(range(report.pieces))
@@ -67,22 +59,33 @@ def test_calls_from_several_threads():
         assert_diagrams(result, expected[kind])
 
 
-def test_ctrl_c_stops_the_workers(monkeypatch):
-    working, stopped = threading.Barrier(2, action=_thread.interrupt_main), []
+@pytest.mark.parametrize(
+    ("config", "n_jobs", "count"),
+    [
+        ({}, "auto", 8),
+        ({}, None, 1),
+        ({"n_jobs": 3}, "auto", 3),
+        ({"n_jobs": 3}, None, 3),
+        ({"n_jobs": -2}, "auto", 7),
+        ({"n_jobs": 3}, -1, 8),
+        ({"n_jobs": 3, "backend": "loky"}, "auto", 3),
+    ],
+)
+def test_n_jobs_follows_parallel_config(config, n_jobs, count, monkeypatch):
+    monkeypatch.setattr(workers, "_cores", lambda: 8)
+    monkeypatch.delenv("NUMBA_NUM_THREADS", raising=False)
+    with joblib.parallel_config(**config):
+        assert count_workers(n_jobs) == count
+        if n_jobs == "auto":
+            assert CALLS["cloud"]().report.workers == count
 
-    def endless(*_):
-        working.wait(60)
-        try:
-            for _ in range(6000):
-                watch.checkpoint()
-                time.sleep(0.01)
-        except watch.Abandoned:
-            stopped.append(True)
-            raise
 
-    with monkeypatch.context() as patch:
-        patch.setattr(task, "settle", endless)
-        with pytest.raises(KeyboardInterrupt):
-            CALLS["cloud"](cover=2, n_jobs=2)
-    assert stopped == [True, True]
-    assert_diagrams(CALLS["cloud"](cover=2), CALLS["cloud"](cover=1).diagrams)
+def test_inner_max_num_threads_holds(monkeypatch):
+    def inside():
+        workers._cores = lambda: 8
+        return local_cores(), mv.rips(POINTS[:50]).report.workers
+
+    monkeypatch.setattr(workers, "_cores", lambda: 8)
+    with joblib.parallel_config(backend="loky", n_jobs=2, inner_max_num_threads=1):
+        assert CALLS["cloud"](cover=1).report.workers == 1
+        assert joblib.Parallel()([joblib.delayed(inside)()]) == [(1, 1)]

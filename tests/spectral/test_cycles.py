@@ -1,13 +1,12 @@
 """A cycle has no boundary, exists at its bar's birth, and first bounds at its death."""
 
-from collections import Counter
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from scipy.spatial.distance import pdist, squareform
 
 import mvss_tda as mv
+from mvss_tda.spectral.cycles import Cycles
 from tests import oracle
 from tests.strategies import (
     ANY_COVERS,
@@ -20,51 +19,15 @@ from tests.strategies import (
 )
 
 
-def boundary(chain, prime):
-    faces = Counter()
-    for simplex, c in chain.items():
-        for i in range(len(simplex) if len(simplex) > 1 else 0):
-            faces[simplex[:i] + simplex[i + 1 :]] += (-1) ** i * c
-    return {face: c % prime for face, c in faces.items() if c % prime}
-
-
-class Boundaries:
-    """The textbook reduction, which knows when each boundary appears."""
-
-    def __init__(self, tree, prime):
-        self.value = {tuple(simplex): value for simplex, value in tree.get_filtration()}
-        self.rank = {simplex: i for i, simplex in enumerate(self.value)}
-        self.prime, self.columns = prime, {}
-        for simplex, value in self.value.items():
-            rest, _ = self.reduce(boundary({simplex: 1}, prime))
-            if rest:
-                self.columns[max(rest, key=self.rank.get)] = rest, value
-
-    def reduce(self, chain):
-        """What is left of a chain, and the latest value that was used on it."""
-        latest = -np.inf
-        while chain and (low := max(chain, key=self.rank.get)) in self.columns:
-            column, value = self.columns[low]
-            factor, latest = chain[low] * pow(column[low], -1, self.prime), max(latest, value)
-            total = {s: chain.get(s, 0) - factor * column.get(s, 0) for s in {*chain, *column}}
-            chain = {s: c % self.prime for s, c in total.items() if c % self.prime}
-        return chain, latest
-
-
 def assert_representatives(result, tree):
-    known = Boundaries(tree, result.field)
+    values = {tuple(simplex): value for simplex, value in tree.get_filtration()}
+    known = oracle.Boundaries(values, oracle.facets, result.field)
     oracle.assert_diagrams(
         result, oracle.tree_diagrams(tree, len(result.diagrams) - 1, result.field)
     )
+    known.assert_representatives(result)
     for dim, bars in enumerate(result.diagrams):
-        for i, (birth, death) in enumerate(bars):
-            simplices, coefficients = result.cycle(dim, i)
-            chain = dict(zip(map(tuple, simplices.tolist()), coefficients.tolist(), strict=True))
-            assert simplices.shape[1] == dim + 1
-            assert not boundary(chain, result.field)
-            assert max(known.value[simplex] for simplex in chain) == birth
-            rest, latest = known.reduce(chain)
-            assert (np.inf if rest else latest) == death
+        assert not len(bars) or result.cycle(dim, 0).simplices.shape[1] == dim + 1
 
 
 @pytest.mark.parametrize("kind", ANY_COVERS)
@@ -104,3 +67,18 @@ def test_rows_that_are_not_there():
     for dim, row in ((1, 1), (2, 0), (-1, 0)):
         with pytest.raises(IndexError):
             result.cycle(dim, row)
+
+
+@pytest.mark.parametrize("limit", [None, "30MB"])
+def test_listing_all_cycles_takes_a_bounded_number_of_sweeps(limit, monkeypatch):
+    points = np.random.default_rng(0).random((20_000, 2))
+    options = {"threshold": 0.015, "cover": 6, "field": 3, "cycles": True, "memory_limit": limit}
+    result, sweeps, sweep = mv.rips(points, **options), [], Cycles._sweep
+    alone = result.cycle(1, 77)
+    monkeypatch.setattr(Cycles, "_sweep", lambda *given: sweeps.append(1) or sweep(*given))
+    listed = [result.cycle(1, i) for i in range(len(result.diagrams[1]))]
+    assert len(sweeps) <= 10 < 4000 < len(listed)
+    assert (result.report.spilled_bytes > 0) == bool(limit)
+    np.testing.assert_array_equal(alone.simplices, result.cycle(1, 77).simplices)
+    for (edges, _), (birth, _) in zip(listed, result.diagrams[1], strict=True):
+        assert np.linalg.norm(np.subtract(*points[edges.T]), axis=1).max() == birth

@@ -4,36 +4,29 @@ from hypothesis import given, settings
 from scipy import sparse
 
 import mvss_tda as mv
-from mvss_tda.complexes.distances import as_distances
-from mvss_tda.complexes.filtered import as_explicit
-from mvss_tda.covers.nerve import find_nerve
-from mvss_tda.planning import apply_cover
-from mvss_tda.runtime.progress import Progress
-from mvss_tda.runtime.watch import Watch
-from mvss_tda.spectral.glued import GluedComplex, glue
-from mvss_tda.spectral.sweep import Sweep
-from mvss_tda.spectral.task import Plan
+from mvss_tda.engine.options import check_options
+from mvss_tda.engine.run import start_run
+from mvss_tda.kinds.listed.filtered import as_listed
+from mvss_tda.kinds.rips.distances import as_distances
 from tests import oracle
 from tests.strategies import clouds, generators, make_cover, primes, trees
 
 
 def whole_glued(complex, cover, max_dim, prime):
-    patchwork = apply_cover(cover, complex, max_dim + 1)
-    nerve = find_nerve(patchwork, max_dim + 1)
-    sweep = Sweep(patchwork, nerve, Plan(max_dim, prime, Watch(), whole=True))
-    sweep.run(1, Progress(False))
-    return GluedComplex(nerve, list(glue(nerve, sweep.fragments, max_dim)), prime)
+    options = check_options(prime, cover, pages=True)
+    with start_run(options) as run:
+        return run.compute(complex, max_dim).pages._glued
 
 
 def differential(glued, degree):
-    matrix, height = glued.degrees[degree].boundary, len(glued.degrees[degree - 1].values)
+    matrix, height = glued.layers[degree].boundary, len(glued.layers[degree - 1].values)
     entries = matrix.coefficients.astype(np.int64), (matrix.rows, matrix.columns)
     return sparse.csr_array(entries, shape=(height, matrix.width))
 
 
 def assert_filtered_chain_complex(glued):
-    for degree in range(1, len(glued.degrees)):
-        cells, below = glued.degrees[degree], glued.degrees[degree - 1]
+    for degree in range(1, len(glued.layers)):
+        cells, below = glued.layers[degree], glued.layers[degree - 1]
         rows, columns = cells.boundary.rows, cells.boundary.columns
         assert (below.values[rows] <= cells.values[columns]).all()
         assert (glued.columns(degree - 1)[rows] <= glued.columns(degree)[columns]).all()
@@ -46,7 +39,7 @@ def assert_filtered_chain_complex(glued):
 @given(trees(), primes, generators)
 def test_d_squared_is_zero_on_complexes(tree, prime, rng):
     cover = make_cover("simplices", rng, tree)
-    assert_filtered_chain_complex(whole_glued(as_explicit(tree), cover, 3, prime))
+    assert_filtered_chain_complex(whole_glued(as_listed(tree), cover, 3, prime))
 
 
 @settings(max_examples=40)
@@ -66,7 +59,7 @@ def test_blocks_that_span_several_columns(reach, prime):
     facets = [tuple(np.delete(np.arange(reach + 2), i).tolist()) for i in range(reach + 2)]
     complex = [(s, float(s == facets[0])) for s, _ in oracle.closure(facets)]
     cover = mv.covers.Patches([[facet] for facet in facets])
-    glued = whole_glued(as_explicit(complex), cover, reach, prime)
+    glued = whole_glued(as_listed(complex), cover, reach, prime)
     assert_filtered_chain_complex(glued)
     rows, columns = (differential(glued, reach).toarray() % prime).nonzero()
     assert (glued.columns(reach)[columns] - glued.columns(reach - 1)[rows]).max() == reach

@@ -7,14 +7,18 @@ from typing import Any
 import numpy as np
 
 from mvss_gudhi._inputs import from_filled_triangle, from_lower_triangle, refuse_distance
-from mvss_tda.complexes import Cloud, Graph
-from mvss_tda.complexes.distances import Distances, as_distances, as_points, as_real
-from mvss_tda.complexes.expansion import plain_graph
-from mvss_tda.complexes.lookalikes import looks_like_distances
-from mvss_tda.complexes.sparse import from_entries
-from mvss_tda.complexes.stored import stored_entries
-from mvss_tda.runtime.caller import warn_caller
-from mvss_tda.runtime.watch import require
+from mvss_tda.backend import (
+    Distances,
+    Graph,
+    as_distances,
+    as_points,
+    as_real,
+    from_entries,
+    looks_like_distances,
+    require,
+    stored_entries,
+    warn_caller,
+)
 
 _SUMMED_IN_ORDER = 7  # terms; NumPy adds longer rows in another order than the engine does
 _BLOCK = 1 << 20  # coordinates at a time
@@ -35,16 +39,16 @@ def _from_cloud(sample: Any, threshold: float) -> Distances:
     if threshold < 0:
         return Graph.edgeless(len(points))
     cloud = as_distances(points, "euclidean", threshold)
-    if not isinstance(cloud, Cloud) or threshold == np.inf:
+    if threshold == np.inf:
         return cloud
     # With a threshold GUDHI measures by `numpy.linalg.norm`, in the sample's own precision.
     if is_single_precision(sample):
         return _remeasured(cloud, np.asarray(sample))
-    return _remeasured(cloud, cloud.points) if cloud.points.shape[1] > _SUMMED_IN_ORDER else cloud
+    return _remeasured(cloud, points) if points.shape[1] > _SUMMED_IN_ORDER else cloud
 
 
-def _remeasured(cloud: Cloud, points: np.ndarray) -> Distances:
-    graph, n = plain_graph(cloud), len(points)
+def _remeasured(cloud: Distances, points: np.ndarray) -> Distances:
+    graph, n = cloud.within(np.inf).plain_graph(), len(points)
     earlier, later = graph.edges()
     lengths, step = np.empty(graph.n_edges), 1 + _BLOCK // (1 + points.shape[1])
     for at in range(0, graph.n_edges, step):
@@ -56,7 +60,7 @@ def _remeasured(cloud: Cloud, points: np.ndarray) -> Distances:
     matrix = np.full((n, n), np.inf)
     matrix[earlier, later] = matrix[later, earlier] = lengths
     np.fill_diagonal(matrix, 0)
-    return replace(as_distances(matrix, "precomputed", np.inf), points=cloud.points)
+    return replace(as_distances(matrix, "precomputed", np.inf), points=as_points(points))
 
 
 def _from_dense(matrix: np.ndarray, threshold: float) -> Distances:

@@ -11,9 +11,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from mvss_gudhi._inputs import as_number, engine_options
-from mvss_tda.api import CoverChoice
-from mvss_tda.options import Options
-from mvss_tda.runtime.caller import map_warning_once
+from mvss_tda.backend import CoverChoice, Options, map_warning_once
 
 
 class PersistenceTransformer(TransformerMixin, BaseEstimator, ABC):

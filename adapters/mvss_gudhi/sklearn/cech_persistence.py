@@ -8,12 +8,10 @@ import gudhi
 import numpy as np
 
 from mvss_gudhi import _fallthrough
-from mvss_gudhi._homology import by_death, diagrams_of
+from mvss_gudhi._computed import by_death
 from mvss_gudhi._inputs import as_coordinates
 from mvss_gudhi.sklearn._transformer import PersistenceTransformer
-from mvss_tda.api import CoverChoice
-from mvss_tda.complexes.filtered import as_explicit
-from mvss_tda.options import Options
+from mvss_tda.backend import CoverChoice, Options, as_listed, diagrams_of
 
 __all__ = ["CechPersistence"]
 
@@ -67,7 +65,7 @@ class CechPersistence(PersistenceTransformer):
         tree = gudhi.DelaunayCechComplex(points, self.precision).create_simplex_tree(
             float(self.threshold), bool(self.output_squared_values)
         )
-        complex = as_explicit(tree)
+        complex = as_listed(tree)
         if options.cover is not None:  # a cover may go by coordinates
             complex = replace(complex, points=points[complex.labels])
         diagrams = diagrams_of(complex, min(max_dim, points.shape[1]), options)

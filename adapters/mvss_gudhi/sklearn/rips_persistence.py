@@ -6,11 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from mvss_gudhi._homology import diagrams_of
 from mvss_gudhi.sklearn._samples import READERS, is_single_precision
 from mvss_gudhi.sklearn._transformer import PersistenceTransformer
-from mvss_tda.api import CoverChoice
-from mvss_tda.options import Options
+from mvss_tda.backend import CoverChoice, Options, rips_diagrams
 
 __all__ = ["RipsPersistence"]
 
@@ -62,7 +60,7 @@ class RipsPersistence(PersistenceTransformer):
     def _diagrams(self, sample: Any, max_dim: int, options: Options) -> list[np.ndarray]:
         distances = READERS[self.input_type](sample, float(self.threshold))
         max_dim = min(max_dim, max(distances.n_vertices - 3, 0))
-        components, *higher = diagrams_of(distances, max_dim, options)
+        components, *higher = rips_diagrams(distances, max_dim, options)
         dtype = np.float32 if self._stays_single(sample, max_dim) else np.float64
         diagrams = [components, *(diagram[::-1] for diagram in higher)]  # the latest birth first
         return [diagram.astype(dtype, copy=False) for diagram in diagrams]

@@ -191,15 +191,15 @@ def test_in_other_processes():
 
 @pytest.mark.parametrize(("count", "each"), [(1, [4]), (2, [2, 2]), (5, [1] * 5)])
 def test_workers_are_shared_out(count, each, monkeypatch):
-    from mvss_ripser import _filtration
+    from mvss_tda.kinds.rips import cutoff
 
-    given, start_run = [], _filtration.start_run
+    given, start_run = [], cutoff.start_run
 
     def recording(options):
         given.append(options.workers)
         return start_run(options)
 
-    monkeypatch.setattr(_filtration, "start_run", recording)
+    monkeypatch.setattr(cutoff, "start_run", recording)
     VietorisRipsPersistence(n_jobs=4).fit_transform([RECT] * count)
     assert given == each
 

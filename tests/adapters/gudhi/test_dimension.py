@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist, squareform
 
-from mvss_gudhi import RipsComplex, _cliques, _skeleton
+from mvss_gudhi import RipsComplex, _skeleton
+from mvss_tda.kinds.rips import cliques
 from tests.adapters.gudhi.helpers import assert_same_answers
 
 
@@ -51,8 +52,8 @@ def test_a_dense_cloud_in_30_dimensions():
 
 
 def test_a_search_past_the_limit_names_a_dimension_that_works(monkeypatch):
-    monkeypatch.setattr(_cliques, "STEPS", 10**7)
-    monkeypatch.setattr(_cliques, "STEPS_PER_EDGE", 0)
+    monkeypatch.setattr(cliques, "STEPS", 10**7)
+    monkeypatch.setattr(cliques, "STEPS_PER_EDGE", 0)
     rips = RipsComplex(**random_graph(np.random.default_rng(0), 300, 0.9))
     with pytest.raises(RuntimeError, match="limit of 10,000,000 steps") as refusal:
         rips.create_simplex_tree(60).dimension()

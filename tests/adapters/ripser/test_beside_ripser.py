@@ -123,7 +123,7 @@ def test_metrics_on_other_data(thresh):
 
 
 def test_a_metric_measured_in_several_blocks(monkeypatch):
-    monkeypatch.setattr("mvss_ripser._clouds._BLOCK_MIB", 0.002)
+    monkeypatch.setattr("mvss_common.clouds._BLOCK_MIB", 0.002)
     for metric in ("seuclidean", "cosine", with_heights):
         compare(CLOUD, metric=metric, thresh=0.9)
 

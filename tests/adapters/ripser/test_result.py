@@ -92,7 +92,7 @@ def test_later_changes_to_the_input_do_not_show(distance_matrix, n_perm):
     ],
 )
 def test_no_matrix_is_built_for_a_thresholded_or_sampled_cloud(n, arguments, monkeypatch):
-    monkeypatch.setattr("mvss_ripser._clouds._BLOCK_MIB", 1)
+    monkeypatch.setattr("mvss_common.clouds._BLOCK_MIB", 1)
     points = np.random.default_rng(0).random((n, 2)).astype(np.float32)
     ripser(points[:300], **arguments)  # so that imports and compiling are not counted
     tracemalloc.start()

@@ -1,0 +1,92 @@
+"""One input as the engine takes it, with the rounding that its bars will get."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from mvss_common.clouds import EUCLIDEAN, distances_within
+from mvss_common.matrices import mirrored
+from mvss_common.rounding import listed_rows, rounded, widened, widened_square
+from mvss_tda.backend import (
+    NATIVE,
+    Distances,
+    Metric,
+    Options,
+    as_distances,
+    rips_diagrams,
+)
+
+
+class Filtration(NamedTuple):
+    data: Any  # points, a symmetric matrix, or an upper triangle as coo
+    metric: str
+    threshold: float
+    squared: bool = False  # its values are squares, and their roots are taken in float32
+
+    @classmethod
+    def of_matrix(cls, matrix: Any, threshold: float) -> "Filtration":
+        return cls(
+            matrix if sparse.issparse(matrix) else mirrored(matrix), "precomputed", threshold
+        )
+
+    @classmethod
+    def of_cloud(
+        cls, points: Any, metric: Metric, threshold: float, parameters: Mapping[str, Any]
+    ) -> "Filtration":
+        """Leave the measuring to the engine if it knows the metric."""
+        plain = not (parameters or sparse.issparse(points))
+        if plain and isinstance(metric, str) and metric in NATIVE:
+            return cls(points, metric, threshold)
+        return cls.of_matrix(distances_within(points, metric, threshold, **parameters), threshold)
+
+    def as_scikit_learn_rounds(self) -> "Filtration":
+        """Between float32 points it rounds the squared length, and only then takes the root."""
+        if self.metric in EUCLIDEAN and self.data.dtype == np.float32 and self.threshold >= 0:
+            return Filtration(self.data, "sqeuclidean", widened_square(self.threshold), True)
+        return self
+
+    def reach(self, value: float) -> float:
+        """The largest value of this filtration that ripser could not tell from the given one."""
+        if self.squared:
+            return widened_square(float(np.sqrt(np.float32(value))))
+        return widened(value)
+
+    def distances(self) -> Distances:
+        return as_distances(self.data, self.metric, self.threshold)
+
+    def exact_diagrams(self, max_dim: int, options: Options) -> list[np.ndarray]:
+        """The engine's diagrams, and as in ripser an endless bar for each vertex born too late."""
+        # Not through `rips`, whose warnings speak of its own arguments.
+        diagrams = rips_diagrams(self.distances(), max_dim, options)
+        late = self._late_births()
+        diagrams[0] = np.concatenate([diagrams[0], np.c_[late, np.full(len(late), np.inf)]])
+        return diagrams
+
+    def listed(self, exact: list[np.ndarray]) -> tuple[list[np.ndarray], list[np.ndarray]]:
+        """Return the diagrams as ripser lists them, and the exact row behind each of theirs."""
+        ends = np.cumsum([len(bars) for bars in exact[:-1]], dtype=int)
+        diagrams = np.split(rounded(np.concatenate(exact), self.squared), ends)  # warns only once
+        rows = [listed_rows(bars, dim) for dim, bars in enumerate(diagrams)]
+        return [bars[kept] for bars, kept in zip(diagrams, rows, strict=True)], rows
+
+    def _late_births(self) -> np.ndarray:
+        births = np.zeros(self.data.shape[0])
+        if sparse.issparse(self.data):
+            own = self.data.row == self.data.col
+            births[self.data.row[own]] = self.data.data[own]  # `diagonal` would add up repeats
+        elif self.metric == "precomputed":
+            births[:] = self.data.diagonal()
+        if not (births > self.threshold).any():
+            return births[:0]
+        return births[self.distances().within(-np.inf).plain_graph().births == np.inf]
+
+
+def check_number(value: Any, name: str) -> float:
+    if isinstance(value, bool | str) or not hasattr(value, "__float__") or np.ndim(value):
+        raise TypeError(f"{name} must be a number or inf, not {value!r}")
+    if math.isnan(value):
+        raise ValueError(f"{name} must be a number or inf, not NaN")
+    return float(value)

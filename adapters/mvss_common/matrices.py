@@ -1,0 +1,86 @@
+"""Reads distance matrices by ripser's rule: the upper triangle counts."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from mvss_tda.backend import Noise, as_real, stored_entries, warn_caller
+
+
+def as_square(given: Any) -> Any:
+    """A dense or a sparse square matrix of real numbers."""
+    matrix = given if sparse.issparse(given) else as_real(given, "the distance matrix")
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"the distance matrix is not square: its shape is {matrix.shape}")
+    return matrix
+
+
+def mirrored(matrix: np.ndarray) -> np.ndarray:
+    """The symmetric matrix with this upper triangle."""
+    if np.array_equal(matrix, matrix.T):
+        return matrix
+    return np.where(np.tri(len(matrix), dtype=bool), matrix.T, matrix)
+
+
+def read_dense(matrix: np.ndarray) -> np.ndarray:
+    """The matrix itself if it is symmetric up to rounding, or else its upper triangle mirrored."""
+    differs = matrix != matrix.T
+    if not differs.any():
+        return matrix
+    below = np.tri(len(matrix), k=-1, dtype=bool)
+    differs &= below
+    lower, upper = matrix[differs], matrix.T[differs]
+    ignored = ~_same(lower, upper)
+    if not ignored.any():
+        return matrix
+    if not _is_blank(matrix[below]):
+        rows, columns = np.nonzero(differs)
+        _warn_of_ignored(rows[ignored], columns[ignored])
+    return mirrored(matrix)
+
+
+def read_sparse(matrix: Any, fill_from_below: bool = False) -> Any:
+    """The upper triangle as coo. With `fill_from_below`, lower entries fill its gaps."""
+    entries, n = stored_entries(matrix), matrix.shape[0]
+    rows, columns, values = entries.row, entries.col, entries.data
+    kept = rows <= columns
+    if kept.all():
+        return entries
+    earlier, later = np.minimum(rows, columns), np.maximum(rows, columns)
+    lower = np.flatnonzero(~kept)
+    twins = _find_twins(earlier.astype(np.int64) * n + later, np.flatnonzero(kept), lower)
+    kept[lower] = fill_from_below & (twins < 0)
+    ignored = lower[~kept[lower] & ((twins < 0) | ~_same(values[lower], values[twins]))]
+    if len(ignored):
+        _warn_of_ignored(rows[ignored], columns[ignored])
+    return sparse.coo_array((values[kept], (earlier[kept], later[kept])), shape=(n, n))
+
+
+def _find_twins(keys: np.ndarray, upper: np.ndarray, lower: np.ndarray) -> np.ndarray:
+    """For each lower entry, an upper entry with the same key, or -1."""
+    if not len(upper):
+        return np.full(len(lower), -1)
+    upper = upper[keys[upper].argsort(kind="stable")]
+    nearest = upper.take(np.searchsorted(keys[upper], keys[lower]), mode="clip")
+    return np.where(keys[nearest] == keys[lower], nearest, -1)
+
+
+def _same(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    """Equal up to rounding. A NaN above the diagonal passes, as the engine will refuse it."""
+    if lower.dtype.kind != "f":
+        return lower == upper
+    return Noise(lower.dtype, upper[:: 1 + len(upper) // 2048]).same(lower, upper) | np.isnan(upper)
+
+
+def _is_blank(triangle: np.ndarray) -> bool:
+    """Whether it was left unfilled, and so holds nothing that could be lost."""
+    return bool(not triangle.any() or np.isnan(triangle).all() or (triangle == np.inf).all())
+
+
+def _warn_of_ignored(rows: np.ndarray, columns: np.ndarray) -> None:
+    warn_caller(
+        f"entries below the diagonal are ignored, and {len(rows):,} of them have no equal above "
+        f"it, such as [{rows[0]}, {columns[0]}]. Make the matrix symmetric, or transpose it if "
+        "only its lower triangle is filled"
+    )

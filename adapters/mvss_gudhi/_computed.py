@@ -1,0 +1,110 @@
+"""One persistence computation, and the answers that GUDHI's methods read from it."""
+
+from functools import cached_property
+from itertools import repeat
+
+import gudhi
+import numpy as np
+
+from mvss_gudhi._pairing import Bars, Pairing, outlasts
+from mvss_gudhi._skeleton import Skeleton
+from mvss_tda.backend import (
+    Listed,
+    Options,
+    as_listed,
+    diagrams_of,
+    filtration_order,
+    rips_diagrams,
+)
+
+Diagram = list[tuple[int, tuple[float, float]]]
+
+
+def by_death(diagram: np.ndarray) -> np.ndarray:
+    """The engine's rows come by birth, and that settles the ties."""
+    return diagram.take(filtration_order(diagram[:, 1]), axis=0)
+
+
+class Computed:
+    """That of a snapshot: later changes to the tree do not reach it.
+
+    As in GUDHI, the complex's own dimension is left out unless `dim_max` is set. That dimension
+    can be hard to find, so `bars` may run past it, with no bar there.
+    """
+
+    def __init__(
+        self, tree: gudhi.SimplexTree, dim_max: bool, min_persistence: float, options: Options
+    ) -> None:
+        skeleton: Skeleton | None = getattr(tree, "_skeleton", None)
+        self._complex, self._dim_max = skeleton or as_listed(tree), dim_max
+        # A listed tree is taken at its word, as `set_dimension` may have changed it.
+        self._dimension = None if skeleton else tree.dimension()
+        self._min_persistence, self._options = min_persistence, options
+        self.bars = self._find_bars()
+
+    @property
+    def _n_dims(self) -> int:
+        dimension = self._complex.dimension if self._dimension is None else self._dimension
+        return max(dimension + self._dim_max, 0)
+
+    @cached_property
+    def pairing(self) -> Pairing:
+        return Pairing(self._listed(), self._n_dims, self._options.prime, self._min_persistence)
+
+    def _listed(self) -> Listed:
+        complex = self._complex
+        return as_listed(complex.listed()) if isinstance(complex, Skeleton) else complex
+
+    def _find_bars(self) -> list[Bars]:
+        complex = self._complex
+        # A diagram shows no bar of zero length, and nothing that happens at inf.
+        if self._min_persistence < 0 or (isinstance(complex, Listed) and _reaches_inf(complex)):
+            return self.pairing.bars
+        if isinstance(complex, Skeleton) and not (self._dim_max and complex.reaches(complex.top)):
+            diagrams = self._diagrams_below_top(complex)
+        elif self._n_dims:
+            diagrams = diagrams_of(self._listed(), self._n_dims - 1, self._options)
+        else:
+            diagrams = []
+        return [self._as_bars(diagram) for diagram in diagrams]
+
+    def _diagrams_below_top(self, skeleton: Skeleton) -> list[np.ndarray]:
+        """There a skeleton has the homology of the whole flag complex."""
+        diagrams = rips_diagrams(skeleton.distances, max(skeleton.top - 1, 0), self._options)
+        last = max(dim for dim, diagram in enumerate(diagrams) if len(diagram))
+        # A death proves that there is a simplex one dimension up.
+        if self._dim_max or (diagrams[last][:, 1] < np.inf).any() or skeleton.reaches(last + 1):
+            return diagrams
+        return diagrams[:last]
+
+    def _as_bars(self, diagram: np.ndarray) -> Bars:
+        kept = outlasts(diagram, self._min_persistence) | np.isposinf(diagram[:, 1])
+        ends = by_death(diagram.compress(kept, axis=0))
+        return Bars(ends, int(np.searchsorted(ends[:, 1], np.inf)))
+
+    def diagram(self) -> Diagram:
+        """The highest dimension first, and in it the longest bar."""
+        listed: Diagram = []
+        for dim, (ends, _) in reversed(list(enumerate(self.bars))):
+            with np.errstate(invalid="ignore", over="ignore"):
+                shortness = np.nan_to_num(ends[:, 0] - ends[:, 1], neginf=-np.inf)
+            births, deaths = ends.take(filtration_order(shortness), axis=0).T.tolist()
+            listed += zip(repeat(dim), zip(births, deaths, strict=True))
+        return listed
+
+    _get_persistence = diagram  # what `gudhi.SimplexTree.persistence(tree)` asks a result for
+
+    def intervals(self, dim: int) -> np.ndarray:
+        return self.bars[dim].ends.copy() if 0 <= dim < len(self.bars) else np.empty((0, 2))
+
+    def betti_numbers(self, born_by: float = np.inf, alive_after: float = np.inf) -> list[int]:
+        numbers = []
+        for ends, n_paired in self.bars[: self._n_dims]:
+            alive = ends[:, 1] > alive_after
+            alive[n_paired:] = True
+            numbers.append(int((alive & (ends[:, 0] <= born_by)).sum()))
+        return numbers
+
+
+def _reaches_inf(complex: Listed) -> bool:
+    return any(values.max(initial=0) == np.inf for values in complex.values)

@@ -1,0 +1,29 @@
+"""The one door for the adapters, which are released with this package. It is not public."""
+
+from mvss_tda.algebra.field import check_prime
+from mvss_tda.algebra.order import filtration_order
+from mvss_tda.engine.options import CoverChoice, Jobs, Options, check_dimension, check_options
+from mvss_tda.engine.run import diagrams_of, start_run
+from mvss_tda.geometry.lookalikes import (
+    FROM_CORRELATIONS,
+    looks_like_correlations,
+    looks_like_distances,
+)
+from mvss_tda.geometry.metrics import NATIVE, Metric
+from mvss_tda.geometry.points import as_points, as_real
+from mvss_tda.kinds.listed.complex import Listed
+from mvss_tda.kinds.listed.filtered import as_listed
+from mvss_tda.kinds.listed.pairs import UNPAIRED, simplex_pairs
+from mvss_tda.kinds.rips.cliques import greedy_clique, largest_clique
+from mvss_tda.kinds.rips.cocycles import Cocycle, find_cocycles
+from mvss_tda.kinds.rips.complex import Flag
+from mvss_tda.kinds.rips.cutoff import enclosing_radius, rips_diagrams
+from mvss_tda.kinds.rips.distances import Distances, as_distances
+from mvss_tda.kinds.rips.entries import stored_entries
+from mvss_tda.kinds.rips.graph import Graph
+from mvss_tda.kinds.rips.noise import Noise
+from mvss_tda.kinds.rips.sparse import from_entries
+from mvss_tda.runtime.budget import SHRINK, require
+from mvss_tda.runtime.caller import map_warning_once, warn_caller
+from mvss_tda.runtime.samples import naming_sample
+from mvss_tda.runtime.workers import count_workers

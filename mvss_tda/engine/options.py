@@ -1,0 +1,72 @@
+"""The keyword arguments that `rips` and `persistence` share, checked before any work."""
+
+import math
+import operator
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from mvss_tda.algebra.field import check_prime
+from mvss_tda.covers.parts import Cover, check_count
+from mvss_tda.runtime.memory import parse_size
+from mvss_tda.runtime.workers import count_workers
+
+CoverChoice = Literal["auto"] | int | Cover
+Jobs = Literal["auto"] | int | None
+
+_HIGHEST_DIMENSION = 10_000
+
+
+class Options(NamedTuple):
+    prime: int
+    cover: Cover | int | None  # None is "auto"
+    workers: int
+    memory_limit: float
+    progress: bool | None
+    pages: bool
+    cycles: bool
+
+
+def check_options(
+    field: Any = 2,
+    cover: Any = "auto",
+    n_jobs: Any = "auto",
+    memory_limit: Any = None,
+    progress: Any = None,
+    pages: Any = False,
+    cycles: Any = False,
+) -> Options:
+    return Options(
+        check_prime(field),
+        _check_cover(cover),
+        count_workers(n_jobs),
+        math.inf if memory_limit is None else parse_size(memory_limit),
+        None if progress in (None, "auto") else _check_switch(progress, "progress"),
+        _check_switch(pages, "pages"),
+        _check_switch(cycles, "cycles"),
+    )
+
+
+def check_dimension(dim: Any, name: str = "max_dim") -> int:
+    if isinstance(dim, bool) or not hasattr(dim, "__index__"):
+        raise TypeError(f"{name} must be an integer, not {dim!r}")
+    if not 0 <= operator.index(dim) <= _HIGHEST_DIMENSION:
+        raise ValueError(f"{name} must be between 0 and {_HIGHEST_DIMENSION:,}, not {dim}")
+    return operator.index(dim)
+
+
+def _check_cover(cover: Any) -> Cover | int | None:
+    if isinstance(cover, Cover):
+        return cover
+    if isinstance(cover, str) and cover == "auto":
+        return None
+    if hasattr(cover, "__index__") and not getattr(cover, "ndim", 0):
+        return check_count(cover, "the number of patches")
+    error = ValueError if isinstance(cover, str) else TypeError
+    raise error(f'cover must be "auto", a number of patches or one of mv.covers, not {cover!r}')
+
+
+def _check_switch(switch: Any, name: str) -> bool:
+    if not (isinstance(switch, int | np.bool_) and switch in (0, 1)):
+        raise TypeError(f"{name} must be True or False, not {switch!r}")
+    return bool(switch)

@@ -1,0 +1,130 @@
+"""Chooses a cover, and how many of its pieces to work on at once."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from mvss_tda.engine.options import Options
+from mvss_tda.runtime.budget import memory_limit, require, room_left
+from mvss_tda.runtime.workers import local_cores, shares_memory
+from mvss_tda.spectral.contracts import LARGEST_PATCH, Complex, Patchwork
+
+_SMALLEST_PATCH = 4e6  # below it, memory goes to the overlaps rather than being saved
+_QUICK_OVERLAP = 1.25  # the most overlap that speed is worth
+_THRIFTY_OVERLAP = 4.0  # and that memory is
+_TASKS_SHARE = 0.7  # of the memory; the rest is for the cover, the mail and the tasks that wait
+_HEADROOM = 1.3  # for a patch's halo, and for data that is not even
+_BYTES_PER_VERTEX = 64  # for the cover and the diagrams
+_BASE = 2e6  # that a run of any size may take
+_SAMPLE = 4096
+
+
+class Layout(NamedTuple):
+    patchwork: Patchwork
+    workers: int = 1  # pieces at once
+    threads: int = 1  # that one piece may use when the others are done
+    share: float = math.inf  # of the memory limit, for each piece in another process
+
+
+def overlap(patchwork: Patchwork, complex: Complex) -> float:
+    """The number of patches that hold a vertex, on average."""
+    return sum(patchwork.sizes) / complex.n_vertices if complex.n_vertices else 1.0
+
+
+class Planner:
+    def __init__(self, complex: Complex, top: int, options: Options) -> None:
+        self.complex, self.top, self.options = complex, top, options
+        self.size, self.threads = complex.size(top), min(options.workers, local_cores())
+
+    def layouts(self) -> Iterator[Layout]:
+        """The best layout first, then thriftier ones in case a piece outgrows its estimate."""
+        n, cover = self.complex.n_vertices, self.options.cover
+        require(_BYTES_PER_VERTEX * n, f"a complex of {n:,} vertices")
+        self.room = room_left()
+        covers = [self.complex.cut(cover, self.top, self.threads)] if cover else self._covers()
+        for patchwork in covers:
+            yield (layout := self._lay_out(patchwork, self.options.workers))
+        if layout.workers > 1:
+            yield self._lay_out(layout.patchwork, 1)
+
+    def enough(self) -> float:
+        """A memory limit under which the run will finish, with room to spare."""
+        complex, options, work, copies = self.complex, self.options, self.size, 0.0
+        if options.cover not in (None, 1):
+            copies = 2.0
+        elif options.cover is None and not (options.pages or options.cycles):
+            count = math.ceil(4 * self.size / LARGEST_PATCH)
+            if count > 4 and complex.sample(_SAMPLE) is not complex:
+                trial, patchwork = self._with_little_overlap(count, _THRIFTY_OVERLAP)
+                work *= max(patchwork.sizes) / trial.n_vertices
+                copies = overlap(patchwork, trial) - 1
+        kept = 2 * self.size if options.pages or options.cycles else 0
+        return _BASE + complex.margin(self.top) * work + 2 * self._gluing(copies) + kept
+
+    def _lay_out(self, patchwork: Patchwork, workers: int) -> Layout:
+        count, most = len(patchwork.sizes), max(patchwork.sizes)
+        largest = self.size * most / max(self.complex.n_vertices, 1)
+        here, limited = count == 1 or shares_memory(), memory_limit() < math.inf
+        # Refuse at once what no luck could fit.
+        if here and largest > _HEADROOM * self.room:
+            require(largest, f"a patch of {most:,} vertices")
+        if count == 1:
+            return Layout(patchwork, 1, self.threads)
+        if (gluing := self._gluing(overlap(patchwork, self.complex) - 1)) > 2 * self.room:
+            require(gluing, f"gluing {count:,} patches")
+        if here or limited:
+            workers = int(max(min(workers, _TASKS_SHARE * self.room / (1 + largest)), 1))
+        # Among many patches, an idle worker soon finds another one.
+        threads = min(self.threads, workers) if here and count <= 4 * workers else 1
+        share = _TASKS_SHARE * self.room / workers if limited else math.inf
+        return Layout(patchwork, workers, threads, share)
+
+    def _covers(self) -> Iterator[Patchwork]:
+        patchwork, workers = self._cut(self._quickest_count(), _QUICK_OVERLAP), self.options.workers
+        if _HEADROOM * self.size * min(workers / len(patchwork.sizes), 1) > self.room:
+            patchwork = self._thrifty_cover(workers)
+        yield patchwork
+        for _ in range(2):
+            count = len(patchwork.sizes)
+            patchwork = self._cut(4 * count, _THRIFTY_OVERLAP)
+            if len(patchwork.sizes) <= count or not self._can_glue(patchwork):
+                return
+            yield patchwork
+
+    def _quickest_count(self) -> int:
+        """The fewest patches that keep the workers busy and in cache: each cut adds overlap."""
+        if (count := self.complex.quick_count(self.top)) <= 1:
+            return 1
+        cores = self.threads if shares_memory() else self.options.workers
+        return cores * math.ceil(count / cores)
+
+    def _thrifty_cover(self, workers: int) -> Patchwork:
+        """Small patches leave more to glue. If that would not fit, give up workers instead."""
+        wanted = max(_TASKS_SHARE * self.room / workers / _HEADROOM, _SMALLEST_PATCH)
+        patchwork = self._cut(math.ceil(self.size / min(wanted, LARGEST_PATCH)), _THRIFTY_OVERLAP)
+        if workers == 1 or self._can_glue(patchwork):
+            return patchwork
+        return self._thrifty_cover(workers // 2)
+
+    def _cut(self, count: int, most: float) -> Patchwork:
+        trial, patchwork = self._with_little_overlap(count, most)
+        if trial is self.complex:
+            return patchwork
+        return self.complex.cut(len(patchwork.sizes), self.top, self.threads)
+
+    def _with_little_overlap(self, count: int, most: float) -> tuple[Complex, Patchwork]:
+        """Cut a sample in this many patches, or as many fewer as keep the overlap down."""
+        count = min(count, self.complex.n_vertices // 16)
+        while count > 1:
+            trial = self.complex.sample(max(_SAMPLE, 64 * count))
+            patchwork = trial.cut(count, self.top)
+            if overlap(patchwork, trial) <= most and max(patchwork.sizes) < 0.9 * trial.n_vertices:
+                return trial, patchwork
+            count //= 4 if trial is self.complex else 2
+        return self.complex, self.complex.cut(1, self.top)
+
+    def _can_glue(self, patchwork: Patchwork) -> bool:
+        return self._gluing(overlap(patchwork, self.complex) - 1) < self.room
+
+    def _gluing(self, copies: float) -> float:
+        return self.complex.n_vertices * (_BYTES_PER_VERTEX + self.complex.bytes_per_copy * copies)

@@ -1,0 +1,131 @@
+"""What a computation returns."""
+
+import operator
+from dataclasses import dataclass
+from itertools import starmap
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from mvss_tda.runtime.storing import Stored
+from mvss_tda.spectral.cycles import Cycle, Cycles, CycleTable
+
+if TYPE_CHECKING:
+    from mvss_tda.spectral.pages import Pages
+
+
+@dataclass(frozen=True)
+class Report(Stored):
+    """How a result was computed."""
+
+    patches: int
+    pieces: int  # the patches and their intersections; one task each
+    glued_cells: int  # the cells of all pieces
+    serial_cells: int  # those of them that were left for the last, serial reduction
+    overlap: float  # the number of patches that hold a vertex, on average
+    messages: int  # one from each intersection to each of its faces in the nerve
+    message_bytes: int  # in all
+    spilled_bytes: int  # that waited on disk, under a memory limit
+    task_bytes: int  # of the largest task, with its messages
+    workers: int
+    seconds: dict[str, float]  # for "input", "cover", "sweep" and "glue"
+
+
+class Persistence(Stored):
+    """The persistent homology of a filtered complex over Z/`field`.
+
+    `diagrams[d]` is a float64 array of shape (n, 2): the bars [birth, death) of dimension d, by
+    birth and then by death. A class that never dies has death inf. No bar has zero length.
+    `threshold` is the value at which the filtration was cut off, or inf.
+    """
+
+    threshold: float = np.inf
+
+    def __init__(
+        self,
+        diagrams: list[np.ndarray],
+        field: int,
+        report: Report,
+        pages: "Pages | None" = None,
+        cycles: Cycles | list[CycleTable] | None = None,
+    ) -> None:
+        self.diagrams, self.field, self.report = diagrams, field, report
+        self._pages, self._cycles = pages, cycles
+
+    def to_gudhi(self) -> list[tuple[int, tuple[float, float]]]:
+        """The bars as GUDHI lists them: the highest dimension first, and in it the longest bar."""
+        return [
+            (dim, (birth, death))
+            for dim, bars in reversed(list(enumerate(self.diagrams)))
+            for birth, death in bars[np.argsort(bars[:, 0] - bars[:, 1], kind="stable")].tolist()
+        ]
+
+    def to_table(self) -> np.ndarray:
+        """All bars in one structured array, with the fields dimension, birth and death."""
+        sizes = [len(bars) for bars in self.diagrams]
+        table = np.empty(sum(sizes), [("dimension", "i8"), ("birth", "f8"), ("death", "f8")])
+        table["dimension"] = np.repeat(range(len(sizes)), sizes)
+        table["birth"], table["death"] = np.concatenate(self.diagrams).T
+        return table
+
+    def betti_numbers(self, at: float | None = None) -> list[int]:
+        """The number of bars in each dimension with birth <= at < death, or that never die."""
+        if at is None or at == np.inf:
+            return [int(np.count_nonzero(bars[:, 1] == np.inf)) for bars in self.diagrams]
+        if np.isnan(at):
+            raise ValueError("at is NaN; give a filtration value, or None for the end")
+        return [int(((bars[:, 0] <= at) & (at < bars[:, 1])).sum()) for bars in self.diagrams]
+
+    @property
+    def pages(self) -> "Pages":
+        """The pages of the spectral sequence, if they were asked for with `pages=True`."""
+        if self._pages is None:
+            raise _NotAskedFor("this result has no pages; compute it with pages=True")
+        return self._pages
+
+    def cycle(self, dim: int, i: int) -> Cycle:
+        """A cycle for row i of `diagrams[dim]`, if the result was computed with `cycles=True`.
+
+        It exists at the bar's birth, and first becomes a boundary at the bar's death.
+        """
+        if self._cycles is None:
+            raise ValueError("this result has no cycles; compute it with cycles=True")
+        if not 0 <= operator.index(dim) < len(self.diagrams):
+            raise IndexError(
+                f"dim is {dim}, but the diagrams go from 0 to {len(self.diagrams) - 1}"
+            )
+        count = len(self.diagrams[dim])
+        if not -count <= operator.index(i) < count:
+            raise IndexError(f"there is no row {i}: diagrams[{dim}] has {count} bars")
+        if isinstance(self._cycles, list):
+            return self._cycles[dim].cycle(i % count)
+        return self._cycles.cycle(dim, i % count)
+
+    def _plain(self) -> dict[str, Any]:
+        """The cycles of all bars are found now, so that no working state need be stored."""
+        tables: Any = self._cycles
+        if isinstance(tables, Cycles):
+            tables = [tables.table(dim) for dim in range(len(tables.diagrams))]
+        return vars(self) | {"_cycles": tables and list(map(tuple, tables))}
+
+    @classmethod
+    def _from_plain(cls, plain: dict[str, Any]) -> Self:
+        tables = plain["_cycles"] and list(starmap(CycleTable, plain["_cycles"]))
+        return super()._from_plain(plain | {"_cycles": tables})
+
+    def __repr__(self) -> str:
+        counts = zip(self.diagrams, self.betti_numbers(), strict=True)
+        bars = "; ".join(
+            f"H{dim}: {counted(len(diagram), 'bar')}, {endless:,} infinite"
+            for dim, (diagram, endless) in enumerate(counts)
+        )
+        patches = counted(self.report.patches, "patch", "patches")
+        return f"<Persistence over Z/{self.field} from {patches}. {bars}>"
+
+
+class _NotAskedFor(ValueError, AttributeError):
+    """Also an AttributeError, so that `hasattr` and debuggers can look at any result."""
+
+
+def counted(count: int, one: str, many: str | None = None) -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"

@@ -1,0 +1,131 @@
+"""Kernel, image and cokernel persistence of a simplicial map."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from mvss_tda.algebra.columns import Columns, pack
+from mvss_tda.algebra.field import check_prime
+from mvss_tda.algebra.graded import Graded
+from mvss_tda.algebra.induced import Layer, induced_bars, layers
+from mvss_tda.algebra.order import places
+from mvss_tda.engine.options import check_dimension
+from mvss_tda.kinds.listed.complex import Listed
+from mvss_tda.kinds.listed.filtered import as_listed
+from mvss_tda.kinds.simplicial.simplices import renamed
+from mvss_tda.runtime.storing import Stored
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MapPersistence(Stored):
+    """Each list has one (n, 2) array of bars for each dimension, as `Persistence.diagrams` has."""
+
+    kernel: list[np.ndarray]  # classes of the source that are zero in the target
+    image: list[np.ndarray]  # classes of the target that come from the source
+    cokernel: list[np.ndarray]  # classes of the target, up to those
+    field: int
+
+    def __repr__(self) -> str:
+        parts = {"kernel": self.kernel, "image": self.image, "cokernel": self.cokernel}
+        counts = ", ".join(f"{name} {list(map(len, part))}" for name, part in parts.items())
+        return f"<MapPersistence over Z/{self.field}. Bars by dimension: {counts}>"
+
+
+def map_persistence(
+    source: Any, target: Any, vertex_map: Any = None, max_dim: int = 1, field: int = 2
+) -> MapPersistence:
+    """The kernel, image and cokernel of the map that a simplicial map induces in homology.
+
+    Args:
+        source, target: Filtered complexes, in any form that `persistence` takes.
+        vertex_map: Where each vertex v of the source goes: vertex_map[v] for a dict, list or array,
+            vertex_map(v) for a function. By default each goes to itself, which is an inclusion.
+        max_dim: The highest dimension of homology.
+        field: The prime p of the coefficients Z/p, below 2^31.
+
+    Raises:
+        ValueError: A simplex goes to no simplex, or to a later one. The message names it.
+        MemoryError: A reduction fills in beyond the free memory.
+    """
+    prime, max_dim = check_prime(field), check_dimension(max_dim)
+    source, target = as_listed(source), as_listed(target)
+    vertices = _vertex_images(source, target, vertex_map)
+    dims = range(max(source.dimension, target.dimension) + 1)
+    chain_maps = [_chain_map(source, target, vertices, dim, prime) for dim in dims][: max_dim + 1]
+    top = len(chain_maps)
+    kernel, image, cokernel = ([np.empty((0, 2)) for _ in range(max_dim + 1)] for _ in range(3))
+    both = zip(_layers(source, top, prime), _layers(target, top, prime), strict=True)
+    for dim, (start, end) in enumerate(both):
+        kernel[dim], image[dim], cokernel[dim] = induced_bars(start, end, chain_maps[dim], prime)
+    return MapPersistence(kernel, image, cokernel, prime)
+
+
+def _layers(complex: Listed, top: int, prime: int) -> Iterator[Layer]:
+    return layers((_boundaries(complex, dim, prime) for dim in range(top + 1)), prime)
+
+
+def _boundaries(complex: Listed, dim: int, prime: int) -> Graded:
+    values = complex.layer_values(dim)
+    if dim == 0:
+        return Graded(values, Columns.zeros(len(values)))
+    signs = np.tile((-1) ** np.arange(dim + 1) % prime, len(values))
+    start = (dim + 1) * np.arange(len(values) + 1)
+    return Graded(values, Columns(start, pack(complex.layer_facets(dim).ravel(), signs)))
+
+
+def _vertex_images(source: Listed, target: Listed, vertex_map: Any) -> np.ndarray:
+    """The place in the target of the image of each vertex."""
+    labels = source.labels
+    if vertex_map is not None:
+        image_of = _as_function(vertex_map)
+        labels = np.array([_check_image(v, image_of(v)) for v in labels.tolist()], np.int64)
+    found = places(target.labels, labels)
+    for k in np.flatnonzero(found < 0)[:1]:
+        raise _not_simplicial(source.name([k]), (int(labels[k]),))
+    return found
+
+
+def _as_function(vertex_map: Any) -> Callable[[int], Any]:
+    if callable(vertex_map):
+        return vertex_map
+    if hasattr(vertex_map, "keys"):
+        return dict(vertex_map).get
+    if isinstance(vertex_map, Sequence | np.ndarray):
+        return dict(enumerate(vertex_map)).get
+    raise TypeError(f"vertex_map must be a dict, a list or a function, not {vertex_map!r}")
+
+
+def _check_image(vertex: int, image: Any) -> int:
+    if image is None:
+        raise ValueError(f"vertex_map has no image for the vertex {vertex}")
+    if not isinstance(image, Integral):
+        raise TypeError(f"vertex_map sends the vertex {vertex} to {image!r}, not to an integer")
+    return int(image)
+
+
+def _chain_map(
+    source: Listed, target: Listed, vertices: np.ndarray, dim: int, prime: int
+) -> Columns:
+    """A simplex that collapses goes to zero. It needs no check, as a face has the same image."""
+    images, signs = renamed(source.layer(dim), vertices)
+    whole = np.flatnonzero((images[:, 1:] != images[:, :-1]).all(axis=1))
+    found = target.find(images[whole])
+    for k in whole[found < 0][:1]:
+        raise _not_simplicial(source.name(source.layer(dim)[k]), target.name(images[k]))
+    before, after = source.layer_values(dim)[whole], target.layer_values(dim)[found]
+    for i in np.flatnonzero(after > before)[:1]:
+        raise ValueError(
+            f"the map raises a value: the simplex {source.name(source.layer(dim)[whole[i]])} at "
+            f"{before[i]} goes to {target.name(images[whole[i]])} at {after[i]}"
+        )
+    return Columns.from_entries(whole, found, signs[whole] % prime, len(images))
+
+
+def _not_simplicial(simplex: tuple[int, ...], image: tuple[int, ...]) -> ValueError:
+    return ValueError(
+        f"the map is not simplicial: the simplex {simplex} goes to {image}, which is not in the "
+        "target"
+    )

@@ -1,0 +1,46 @@
+"""Compiles every kernel ahead of its use, by running each road once."""
+
+from pathlib import Path
+
+import numpy as np
+
+from mvss_tda.api import persistence, rips
+from mvss_tda.features.maps import map_persistence
+from mvss_tda.kinds.listed.filtered import as_listed
+from mvss_tda.kinds.listed.pairs import simplex_pairs
+from mvss_tda.kinds.rips.cliques import largest_clique
+from mvss_tda.kinds.rips.cocycles import find_cocycles
+from mvss_tda.kinds.rips.distances import as_distances
+from mvss_tda.runtime.cache import KernelCache
+from mvss_tda.runtime.jit import KERNELS
+
+
+def compile_kernels() -> Path | None:
+    """Return a folder of the cache, or None if a kernel could not be saved."""
+    rng = np.random.default_rng(0)
+    _run_rips(rng)
+    _run_listed(rng)
+    if KernelCache.unsaved:
+        return None
+    for compiled in KERNELS:
+        compiled._cache.mark_complete()
+    return Path(KERNELS[0]._cache.cache_path).parent
+
+
+def _run_rips(rng: np.random.Generator) -> None:
+    rips(rng.random((30_000, 2)), threshold=0.005, cover=2)
+    rips(rng.random((200, 40)))
+    rips(rng.random((200, 2)), metric="canberra", threshold=0.2, cover=3, cycles=True).cycle(1, 0)
+    points = rng.normal(size=(400, 3))
+    sphere = as_distances(points / np.linalg.norm(points, axis=1)[:, None], "euclidean", np.inf)
+    find_cocycles(sphere, rips(sphere.points, 2).diagrams[:2], 2)
+    largest_clique(sphere.within(1).plain_graph(), 1, 400)
+
+
+def _run_listed(rng: np.random.Generator) -> None:
+    import gudhi
+
+    tree = gudhi.RipsComplex(points=rng.random((40, 2))).create_simplex_tree(2)
+    list(persistence(tree, 1, cover=2, pages=True).pages)
+    map_persistence(tree, list(tree.get_filtration()))
+    simplex_pairs(as_listed(tree), 1, 2)

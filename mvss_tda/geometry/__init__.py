@@ -1,0 +1,1 @@
+"""Points and the distances between them: metrics, k-d trees and neighbours. No topology."""

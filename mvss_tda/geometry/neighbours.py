@@ -1,0 +1,145 @@
+"""Finds all pairs of points within a radius, leaf by leaf of a k-d tree."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mvss_tda.algebra.order import starts
+from mvss_tda.geometry.kdtree import fill_boxes, kd_order
+from mvss_tda.geometry.metrics import fill_totals, length, total_above, total_to_box
+from mvss_tda.runtime.bits import bits_below, lowest_bit, without_lowest
+from mvss_tda.runtime.budget import enlarged
+from mvss_tda.runtime.crew import progressed
+from mvss_tda.runtime.jit import SLICE, inline, kernel
+from mvss_tda.runtime.progress import announce
+from mvss_tda.runtime.workers import in_ranges
+
+LEAF = 16
+_FEW_POINTS = 256
+_POINTS_PER_THREAD = 1500
+
+
+class _Search(NamedTuple):
+    points: np.ndarray  # in k-d order
+    boxes: np.ndarray  # a binary tree: node i has children 2i and 2i + 1, and leaves come last
+    metric: int
+    radius: float
+    bound: float  # on the totals
+    nearby: np.ndarray  # the points in the leaves near the current one
+    axes: np.ndarray  # their coordinates, one row an axis
+    totals: np.ndarray
+
+
+def neighbours_within(
+    points: np.ndarray, metric: int, radius: float, threads: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Return (order, start, later, lengths), with the points numbered as they stand in `order`.
+
+    Point u has the neighbours later[start[u] : start[u + 1]], which ascend and exceed u.
+    """
+    n, dims = points.shape
+    announce("finding neighbours", n)
+    order, boxes = _build_tree(points, threads)
+    fixed = points.take(order, axis=0), boxes, metric, radius, total_above(metric, radius)
+    degrees = np.empty(n, np.int64)
+
+    def search_range(begin: int, end: int) -> tuple[np.ndarray, np.ndarray]:
+        search = _Search(*fixed, np.empty(n, np.int32), np.empty((dims, n + 8)), np.empty(n + 64))
+        room, count = n + 2 * LEAF * (end - begin), 0
+        later, values = np.empty(room, np.int32), np.empty(room)
+        while begin < end:
+            if count + n > len(later):
+                later, values = enlarged(later, count), enlarged(values, count)
+            reached, count = _search_slice(search, begin, end, degrees, later, values, count)
+            begin = progressed(begin, reached)
+        return later[:count], values[:count]
+
+    found = in_ranges(search_range, n, min(threads, 1 + n // _POINTS_PER_THREAD))
+    later, values = found[0] if len(found) == 1 else map(np.concatenate, zip(*found, strict=True))
+    return order, starts(degrees), later, values
+
+
+def _build_tree(points: np.ndarray, threads: int) -> tuple[np.ndarray, np.ndarray]:
+    n, dims = points.shape
+    leaves = 1 << (max(n - 1, 0) // LEAF).bit_length()
+    if n <= _FEW_POINTS:  # boxes that all touch: every pair gets measured
+        return np.arange(n, dtype=np.int32), np.zeros((2 * leaves, 2, dims))
+    cuts = np.minimum(np.arange(0, n + LEAF, LEAF), n)
+    order = kd_order(points, cuts, halves=False, threads=threads)
+    boxes = np.empty((2 * leaves, 2, dims))
+    boxes[:, 0], boxes[:, 1] = np.inf, -np.inf
+    fill_boxes(points, order, cuts, boxes[leaves:])
+    _join_boxes(boxes)
+    return order, boxes
+
+
+@kernel
+def _join_boxes(boxes: np.ndarray) -> None:
+    for node in range(len(boxes) // 2 - 1, 0, -1):
+        for axis in range(boxes.shape[2]):
+            boxes[node, 0, axis] = min(boxes[2 * node, 0, axis], boxes[2 * node + 1, 0, axis])
+            boxes[node, 1, axis] = max(boxes[2 * node, 1, axis], boxes[2 * node + 1, 1, axis])
+
+
+@kernel
+def _search_slice(
+    search: _Search,
+    begin: int,
+    end: int,
+    degrees: np.ndarray,
+    later: np.ndarray,
+    values: np.ndarray,
+    listed: int,
+) -> tuple[int, int]:
+    """Return the first point not done, and how many edges are listed by then."""
+    n, dims = search.points.shape
+    work = count = 0
+    for u in range(begin, end):
+        if work > 16 * SLICE or listed + n > len(later):
+            return u, listed
+        if u == begin or u % LEAF == 0:
+            count = _collect_nearby(search, u // LEAF)
+        fill_totals(search.metric, search.points[u], search.axes, count, search.totals)
+        degrees[u] = _list_edges(search, u, count, later, values, listed) - listed
+        listed += degrees[u]
+        work += count * dims
+    return end, listed
+
+
+@inline
+def _collect_nearby(search: _Search, leaf: int) -> int:
+    """Gather, in order, the points of this leaf and of the later leaves that come near it."""
+    leaves = len(search.boxes) // 2
+    low, high = search.boxes[leaves + leaf, 0], search.boxes[leaves + leaf, 1]
+    count, node = 0, leaves + leaf
+    while True:
+        if total_to_box(search.metric, low, high, search.boxes[node]) < search.bound:
+            if node < leaves:
+                node *= 2
+                continue
+            first = (node - leaves) * LEAF
+            for v in range(first, min(first + LEAF, len(search.points))):
+                search.nearby[count] = v
+                for axis in range(len(low)):
+                    search.axes[axis, count] = search.points[v, axis]
+                count += 1
+        while node & 1:  # climb out of right children, then step to the next subtree
+            node >>= 1
+        if node == 0:
+            return count
+        node += 1
+
+
+@inline
+def _list_edges(
+    search: _Search, u: int, count: int, later: np.ndarray, values: np.ndarray, end: int
+) -> int:
+    search.totals[count : count + 64] = np.inf
+    for first in range(u % LEAF + 1, count, 64):
+        close = bits_below(search.totals, first, search.bound)
+        while close:
+            k = first + lowest_bit(close)
+            close = without_lowest(close)
+            later[end], values[end] = search.nearby[k], length(search.metric, search.totals[k])
+            end += values[end] <= search.radius
+    return end

@@ -1,0 +1,70 @@
+"""Checks that what the user gave is an array of real numbers, or a cloud of them."""
+
+import os
+import sys
+from typing import Any
+
+import numpy as np
+
+from mvss_tda.runtime.jit import frozen
+
+
+def as_points(given: Any) -> np.ndarray:
+    if is_sparse(given):
+        raise TypeError('a sparse matrix needs metric="precomputed"; a point cloud must be dense')
+    array = as_real(given, "the point cloud")
+    if array.shape == (0,):
+        array = array.reshape(0, 1)
+    if array.ndim != 2 or (len(array) and not array.shape[1]):
+        raise ValueError(
+            f"a point cloud has shape (points, coordinates), not {array.shape}. For points on a "
+            'line use reshape(-1, 1); for a condensed matrix pass metric="precomputed"'
+        )
+    points = frozen(array, np.float64)
+    if points.size and not (np.isfinite(points.min()) and np.isfinite(points.max())):
+        i, j = np.argwhere(~np.isfinite(points))[0]
+        cause = "NaN" if np.isnan(points[i, j]) else points[i, j]
+        raise ValueError(f"the point cloud has {cause} at row {i}, column {j}")
+    return points
+
+
+def is_sparse(given: Any) -> bool:
+    # SciPy is slow to import, and whoever holds a sparse matrix has done so already.
+    issparse = getattr(sys.modules.get("scipy.sparse"), "issparse", None)
+    return issparse is not None and issparse(given)
+
+
+def as_real(given: Any, what: str) -> np.ndarray:
+    if isinstance(given, str | bytes | os.PathLike):
+        raise TypeError(
+            f"{what} must hold real numbers, not be a text or a path. For a file, pass "
+            "mv.read(path), where mv is mvss_tda"
+        )
+    if hasattr(given, "mask") and isinstance(given, np.ma.MaskedArray) and given.mask.any():
+        raise ValueError(f"{what} has a masked entry at {np.argwhere(given.mask)[0].tolist()}")
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        lengths = [np.size(row) for row in given]
+        i = next((i for i, size in enumerate(lengths) if size != lengths[0]), 0)
+        raise ValueError(
+            f"{what} has a ragged shape: row 0 has {lengths[0]} entries, row {i} has {lengths[i]}"
+        ) from None
+    if array.dtype.kind == "O":
+        try:
+            return array.astype(np.float64)
+        except (TypeError, ValueError) as error:
+            place = _column_at_fault(given, array)
+            raise TypeError(f"{what} must be an array of real numbers{place}: {error}") from None
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"{what} must hold real numbers, not {array.dtype}")
+    return array
+
+
+def _column_at_fault(table: Any, array: np.ndarray) -> str:
+    for k, name in enumerate(table.columns if hasattr(table, "dtypes") and array.ndim == 2 else ()):
+        try:
+            array[:, k].astype(np.float64)
+        except (TypeError, ValueError):
+            return f", but its column {name!r} is not"
+    return ""

@@ -1,0 +1,1 @@
+"""Complexes with every simplex listed, such as GUDHI's simplex trees."""

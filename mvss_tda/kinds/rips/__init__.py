@@ -1,0 +1,1 @@
+"""Vietoris-Rips complexes of clouds, matrices and graphs."""

@@ -1,0 +1,70 @@
+"""Checks what `rips` is given, and picks the form that holds it best."""
+
+import math
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from mvss_tda.geometry.metrics import NATIVE, SQEUCLIDEAN, Metric
+from mvss_tda.geometry.points import as_points, as_real, is_sparse
+from mvss_tda.kinds.rips.cloud import Cloud
+from mvss_tda.kinds.rips.entries import stored_entries
+from mvss_tda.kinds.rips.graph import Graph
+from mvss_tda.kinds.rips.matrix import Matrix, from_condensed, from_square
+from mvss_tda.kinds.rips.scipy_metrics import measure_all, measure_within
+from mvss_tda.kinds.rips.sparse import from_entries
+
+Distances = Cloud | Matrix | Graph
+
+
+def as_distances(given: Any, metric: Metric, threshold: float) -> Distances:
+    if not isinstance(threshold, Real) or isinstance(threshold, bool):
+        raise TypeError(f"threshold must be a number (inf for none), not {threshold!r}")
+    if math.isnan(threshold):
+        raise ValueError("threshold is NaN; use inf for none")
+    if not (isinstance(metric, str) or callable(metric)):
+        raise TypeError(f"metric must be a name or a function, not {metric!r}")
+    if metric == "precomputed":
+        return _from_matrix(given, float(threshold))
+    return _from_points(as_points(given), metric, float(threshold))
+
+
+def _from_matrix(given: Any, threshold: float) -> Matrix | Graph:
+    matrix: Any = given if is_sparse(given) else as_real(given, "the distance matrix")
+    if matrix.ndim == 1 and not is_sparse(matrix):
+        return from_condensed(matrix, threshold)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"a distance matrix is square or condensed, not of shape {matrix.shape}")
+    if not is_sparse(matrix):
+        return from_square(matrix, threshold)
+    entries = stored_entries(matrix)
+    values = as_real(entries.data, "the distance matrix")
+    return from_entries(matrix.shape[0], entries.row, entries.col, values, threshold)
+
+
+def _from_points(points: np.ndarray, metric: Metric, threshold: float) -> Distances:
+    n = len(points)
+    if not (isinstance(metric, str) and metric.lower() in NATIVE):
+        if threshold == np.inf:
+            return measure_all(points, metric)
+        return measure_within(points, metric, threshold)
+    if threshold < 0:  # not even the vertices are born
+        return replace(Graph.edgeless(n), births=np.full(n, np.inf), points=points)
+    _check_range(points, NATIVE[metric.lower()] <= SQEUCLIDEAN)
+    return Cloud(points, NATIVE[metric.lower()], threshold)
+
+
+def _check_range(points: np.ndarray, squared: bool) -> None:
+    """Refuse a cloud whose distances float64 would silently turn into inf or 0."""
+    if not points.size or 1e-100 < float(points.max()) - float(points.min()) < 1e100:
+        return
+    with np.errstate(over="ignore"):
+        extent = float(np.ptp(points, axis=0).max())
+    total = points.shape[1] * extent * (extent if squared else 1)
+    if extent and (total == np.inf or (squared and total < 1e-290)):
+        raise ValueError(
+            f"the point cloud spans {extent:.3g}, so its distances overflow or underflow "
+            "float64; rescale it"
+        )

@@ -1,0 +1,1 @@
+"""Pieces of a flag complex, which never list their simplices."""

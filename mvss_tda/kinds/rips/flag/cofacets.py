@@ -1,0 +1,176 @@
+"""Extends cochains from the cells of a flag piece to its simplices, against the flow.
+
+The extension takes, on any simplex, the value that the cochain takes on the simplex's flow. So it
+is zero on the boundary of every partner, which fixes its value on a simplex that is matched
+upward from the partner's other faces. Only cofacets of the support are ever looked at.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mvss_tda.algebra.columns import Columns
+from mvss_tda.algebra.field import plus
+from mvss_tda.algebra.order import grouped
+from mvss_tda.kinds.rips.flag.edges import RankedEdges, rank_between
+from mvss_tda.kinds.rips.flag.forest import APEX
+from mvss_tda.kinds.rips.flag.unfolding import Matching, locate
+from mvss_tda.kinds.simplicial.simplices import compare, sort_vertices
+from mvss_tda.runtime.budget import enlarged
+from mvss_tda.runtime.crew import checkpoint
+from mvss_tda.runtime.jit import SLICE, inline, kernel
+
+# Fields of a term: its cochain, where its simplex is matched, the vertices, and last a coefficient.
+# In lexicographic order a term comes after all those that add to it.
+_COCHAIN, _EDGE, _NODE, _VERTICES = 0, 1, 2, 3
+# Fields of a tally.
+_WAITING, _FINAL = 0, 1
+
+
+class Cochains(NamedTuple):
+    """Cochain cochains[k] is coefficients[k] on simplices[k]. Each one's terms are in a run."""
+
+    cochains: np.ndarray
+    simplices: np.ndarray
+    coefficients: np.ndarray
+
+
+class _Stars(NamedTuple):
+    """Vertex u has the neighbours neighbour[start[u] : start[u + 1]], earliest edge first."""
+
+    start: np.ndarray
+    neighbour: np.ndarray
+    rank: np.ndarray
+    ends: np.ndarray  # of each edge, by rank
+
+
+class _Work(NamedTuple):
+    heap: np.ndarray  # the terms that wait, least first; those of one simplex add up
+    final: np.ndarray
+    tally: np.ndarray
+    draft: np.ndarray  # the next term to enter the heap
+    prime: int
+
+
+def pull_back(
+    matching: Matching, cochains: Columns, cells: np.ndarray, limits: np.ndarray, prime: int
+) -> Cochains:
+    """Extend each column, whose rows are cells, over the simplices of its first limits[j] edges.
+
+    The terms of a cochain come in filtration order.
+    """
+    stars = _find_stars(matching.edges)
+    widest = int(np.diff(stars.start).max())
+    seeds = np.zeros((len(cochains.entries), _VERTICES + cells.shape[1] + 1), np.int32)
+    seeds[:, _COCHAIN], seeds[:, -1] = cochains.columns, cochains.coefficients
+    seeds[:, _VERTICES:-1] = cells[cochains.rows]
+    heap, final = np.empty((2, 2 * len(seeds) + widest, seeds.shape[1]), np.int32)
+    work = _Work(heap, final, np.zeros(2, np.int64), np.empty_like(seeds[0]), prime)
+    _plant(matching, seeds, work)
+    while work.tally[_WAITING]:
+        checkpoint()
+        if work.tally[_WAITING] + widest > len(work.heap):
+            work = work._replace(heap=enlarged(work.heap, work.tally[_WAITING]))
+        if work.tally[_FINAL] == len(work.final):
+            work = work._replace(final=enlarged(work.final, work.tally[_FINAL]))
+        _pull_slice(matching, stars, limits, widest, work)
+    final = work.final[: work.tally[_FINAL]]
+    return Cochains(final[:, _COCHAIN], final[:, _VERTICES:-1], final[:, -1])
+
+
+def _find_stars(edges: RankedEdges) -> _Stars:
+    n = len(edges.start) - 1
+    ends = np.empty((len(edges.rank), 2), np.int32)
+    ends[edges.rank, 0] = np.repeat(np.arange(n, dtype=np.int32), np.diff(edges.start))
+    ends[edges.rank, 1] = edges.later
+    start, places = grouped(ends.ravel(), n)
+    return _Stars(start, ends.take(places ^ 1), places >> 1, ends)
+
+
+@kernel
+def _plant(matching: Matching, seeds: np.ndarray, work: _Work) -> None:
+    for seed in seeds:
+        seed[_EDGE], seed[_NODE] = locate(matching, seed[_VERTICES:-1])
+        _push(work, seed)
+
+
+@kernel
+def _pull_slice(
+    matching: Matching, stars: _Stars, limits: np.ndarray, widest: int, work: _Work
+) -> None:
+    heap, tally = work.heap, work.tally
+    for _ in range(1 + SLICE // (8 * widest + 64)):
+        if not 0 < tally[_WAITING] <= len(heap) - widest or tally[_FINAL] == len(work.final):
+            return
+        term = work.final[tally[_FINAL]]
+        _copy(heap[0], term)
+        _pop(work)
+        while tally[_WAITING] and compare(heap[0, :-1], term) == 0:
+            term[-1] = plus(term[-1], heap[0, -1], work.prime)
+            _pop(work)
+        limit = limits[term[_COCHAIN]]
+        if term[-1] and term[_EDGE] < limit:
+            tally[_FINAL] += 1
+            _visit_cofacets(matching, stars, limit, term, work)
+
+
+@inline
+def _visit_cofacets(
+    matching: Matching, stars: _Stars, limit: int, term: np.ndarray, work: _Work
+) -> None:
+    simplex = term[_VERTICES:-1]
+    for k in range(stars.start[simplex[0]], stars.start[simplex[0] + 1]):
+        if stars.rank[k] >= limit:
+            return
+        joined, last = stars.neighbour[k], max(term[_EDGE], stars.rank[k])
+        for u in simplex[1:]:  # no vertex has an edge to itself, so none can join twice
+            last = max(last, rank_between(matching.edges, min(u, joined), max(u, joined)))
+        if last < limit:
+            for i in range(len(simplex)):
+                # A simplex and its partner enter with the same edge.
+                if simplex[i] != stars.ends[last, 0] and simplex[i] != stars.ends[last, 1]:
+                    _pass_on(matching, term, i, joined, work)
+
+
+@inline
+def _pass_on(matching: Matching, term: np.ndarray, i: int, joined: int, work: _Work) -> None:
+    """Swap vertex i for `joined`. If that gives a simplex whose apex is vertex i, add to it."""
+    draft, face = work.draft, work.draft[_VERTICES:-1]
+    _copy(term, draft)
+    face[i] = joined
+    # Before the sort, the two faces have opposite signs in the cofacet's boundary.
+    if sort_vertices(face) < 0:
+        draft[-1] = work.prime - draft[-1]
+    draft[_EDGE], draft[_NODE] = locate(matching, face)
+    if matching.nodes[draft[_NODE], APEX] == term[_VERTICES + i]:
+        _push(work, draft)
+
+
+@inline
+def _push(work: _Work, term: np.ndarray) -> None:
+    heap, at = work.heap, work.tally[_WAITING]
+    work.tally[_WAITING] += 1
+    while at and compare(term, heap[(at - 1) >> 1]) < 0:
+        _copy(heap[(at - 1) >> 1], heap[at])
+        at = (at - 1) >> 1
+    _copy(term, heap[at])
+
+
+@inline
+def _pop(work: _Work) -> None:
+    work.tally[_WAITING] -= 1
+    heap, size = work.heap, work.tally[_WAITING]
+    at, child = 0, 1
+    while child < size:
+        child += compare(heap[child + 1], heap[child]) < 0
+        if compare(heap[size], heap[child]) <= 0:
+            break
+        _copy(heap[child], heap[at])
+        at, child = child, 2 * child + 1
+    _copy(heap[size], heap[at])
+
+
+@inline
+def _copy(source: np.ndarray, target: np.ndarray) -> None:
+    for i in range(len(target)):
+        target[i] = source[i]

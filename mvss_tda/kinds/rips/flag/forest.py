@@ -1,0 +1,69 @@
+"""Storage for the matching trees of a piece's edges."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mvss_tda.runtime.budget import SHRINK, Shortage, enlarged
+from mvss_tda.runtime.crew import checkpoint
+from mvss_tda.runtime.jit import kernel
+
+# Fields of a node: the vertex that joined to make it (~edge for a root), its apex, and the size
+# of its subtree.
+JOINED, APEX, EXTENT = 0, 1, 2
+# Fields of a cell: its edge, its node counted from the edge's root, its dimension, its vertices.
+EDGE, NODE, DIM, VERTICES = 0, 1, 2, 3
+# Fields of the tally: the rows in use, and 1 + the field whose array was found full.
+NODES, CELLS, FULL = 0, 1, 2
+
+
+class Forest(NamedTuple):
+    """Trees in preorder. Cells of the top dimension get no node, as no flow reaches them."""
+
+    nodes: np.ndarray
+    cells: np.ndarray
+    tally: np.ndarray
+
+    @classmethod
+    def empty(cls, n_edges: int, n_cells: int, top: int) -> "Forest":
+        nodes = np.empty(((1 if top <= 2 else 2) * n_edges + 64, 3), np.int32)
+        cells = np.empty((n_cells + 64, VERTICES + top + 1), np.int32)
+        return cls(nodes, cells, np.zeros(3, np.int64))
+
+    @classmethod
+    def join(cls, forests: list["Forest"]) -> "Forest":
+        """One forest with no spare rows. It empties the list, to free each once it is copied."""
+        tally = np.sum([forest.tally for forest in forests], axis=0)
+        if len(forests) == 1:
+            nodes, cells, _ = forests.pop()
+            return cls(nodes[: tally[NODES]], cells[: tally[CELLS]], tally)
+        if tally[NODES] >= 1 << 31:
+            raise Shortage(f"one piece needs over 2^31 nodes. {SHRINK}.")
+        nodes = np.empty((tally[NODES], 3), np.int32)
+        cells = np.empty((tally[CELLS], forests[0].cells.shape[1]), np.int32)
+        end = tally.copy()
+        while forests:
+            last = forests.pop()
+            for joined, own, field in ((nodes, last.nodes, NODES), (cells, last.cells, CELLS)):
+                joined[end[field] - last.tally[field] : end[field]] = own[: last.tally[field]]
+            end -= last.tally
+            checkpoint()
+        return cls(nodes, cells, tally)
+
+    def with_room(self) -> "Forest":
+        """Double the array that a kernel found full, if any."""
+        nodes, cells, full = self.nodes, self.cells, self.tally[FULL]
+        if full == 1 + NODES:
+            nodes = enlarged(nodes, self.tally[NODES])
+        elif full == 1 + CELLS:
+            cells = enlarged(cells, self.tally[CELLS])
+        self.tally[FULL] = 0
+        return Forest(nodes, cells, self.tally)
+
+
+@kernel
+def find_roots(nodes: np.ndarray, roots: np.ndarray) -> None:
+    node = 0
+    while node < len(nodes):
+        roots[~nodes[node, JOINED]] = node
+        node += nodes[node, EXTENT]

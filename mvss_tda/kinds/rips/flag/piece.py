@@ -1,0 +1,91 @@
+"""A piece that knows only its graph."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mvss_tda.algebra.order import filtration_order, ranks
+from mvss_tda.kinds.rips.flag.dense import match_in_order
+from mvss_tda.kinds.rips.flag.edges import RankedEdges
+from mvss_tda.kinds.rips.flag.forest import APEX, DIM, EDGE, NODE, VERTICES, Forest, find_roots
+from mvss_tda.kinds.rips.flag.sparse import match_by_vertex, widest_star
+from mvss_tda.kinds.rips.flag.unfolding import Matching, follow_flows
+from mvss_tda.kinds.simplicial.piece import SimplicialPiece, signed_faces
+from mvss_tda.runtime.budget import SHRINK, Shortage
+from mvss_tda.runtime.crew import checkpoint
+from mvss_tda.runtime.jit import writable
+from mvss_tda.runtime.progress import announce
+from mvss_tda.spectral.contracts import Unfolding
+
+if TYPE_CHECKING:
+    from mvss_tda.kinds.rips.graph import Graph
+
+MATRIX_IN_CACHE = 10_000  # vertices
+
+_EDGES_PER_THREAD = 20_000
+
+
+def matrix_cost(n_vertices: int) -> float:
+    """Measured nanoseconds an edge for `match_in_order`. They jump once it leaves the cache."""
+    return 45 + n_vertices * (0.011 if n_vertices <= MATRIX_IN_CACHE else 0.03)
+
+
+def table_cost(degree: float) -> float:
+    """The same for `match_by_vertex`, by the degree at the end of a typical edge."""
+    return 85 + 0.55 * degree + 0.0027 * degree**2
+
+
+class FlagPiece(SimplicialPiece):
+    """Every vertex is a cell. The other simplices are matched edge by edge."""
+
+    def __init__(self, graph: "Graph", names: np.ndarray, top: int, threads: int = 1) -> None:
+        self.names = names
+        by_birth = filtration_order(graph.births)
+        self.cells, self.values = [by_birth.astype(np.int32)[:, None]], [graph.births[by_birth]]
+        if top:
+            self._match(graph, top, threads)
+
+    def _match(self, graph: "Graph", top: int, threads: int) -> None:
+        if graph.n_edges >= 1 << 31:
+            raise Shortage(f"one piece needs {graph.n_edges:,} edges, over 2^31. {SHRINK}.")
+        announce("sorting the edges")
+        order = filtration_order(graph.values)
+        checkpoint()
+        start, later = writable(graph.start, np.int64), writable(graph.later, np.int32)
+        edges = RankedEdges(start, later, ranks(order))
+        order = order.astype(np.int32)
+        checkpoint()
+        nodes, found, _ = Forest.join(_grow_forests(graph, edges, order, top, threads))
+        roots = np.empty(graph.n_edges, np.int32)
+        find_roots(nodes, roots)
+        self.matching = Matching(edges, roots, nodes)
+        for dim in range(1, top + 1):
+            cells = found.compress(found[:, DIM] == dim, axis=0)
+            cells = cells.take(filtration_order(cells[:, EDGE]), axis=0)
+            self.cells.append(cells[:, VERTICES : VERTICES + dim + 1].copy())
+            self.values.append(graph.values[order[cells[:, EDGE]]])
+            if dim < top:
+                nodes[roots[cells[:, EDGE]] + cells[:, NODE], APEX] = ~np.arange(len(cells))
+
+    def forget_matching(self) -> None:
+        del self.matching
+
+    def unfold(self, dim: int, names: np.ndarray, prime: int, bounding: bool = True) -> Unfolding:
+        above = self.cells[dim + 1] if bounding else self.cells[dim + 1][:0]
+        if dim:
+            return follow_flows(self.matching, len(self.cells[dim]), above, names, prime)
+        row, nothing = ranks(self.cells[0][:, 0]), np.empty(0, np.int32)
+        matrices = signed_faces(row.take(above[:, ::-1]), len(above), nothing, prime)
+        return Unfolding(*matrices, row[names[:, 0]], above[:0], nothing, np.empty(0, np.int64))
+
+
+def _grow_forests(
+    graph: "Graph", edges: RankedEdges, order: np.ndarray, top: int, threads: int
+) -> list[Forest]:
+    n = graph.n_vertices
+    threads = min(threads, 1 + graph.n_edges * (top - 1) // _EDGES_PER_THREAD)
+    if n > 4096:
+        widest = widest_star(graph)
+        if table_cost(min(graph.typical_degree, widest)) < matrix_cost(n) and 6 * widest < n:
+            return match_by_vertex(graph, edges, top, threads)
+    return match_in_order(graph, order, top, threads)

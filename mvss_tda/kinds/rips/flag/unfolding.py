@@ -1,0 +1,217 @@
+"""Lists the simplices that flows can reach in a flag piece, each once, with their partners."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mvss_tda.algebra.order import grouped
+from mvss_tda.kinds.rips.flag.edges import RankedEdges, place_between
+from mvss_tda.kinds.rips.flag.forest import APEX, EXTENT, JOINED
+from mvss_tda.kinds.simplicial.piece import DISCARDED, signed_faces, signs_at
+from mvss_tda.kinds.simplicial.simplices import compare
+from mvss_tda.runtime.budget import enlarged
+from mvss_tda.runtime.crew import progressed
+from mvss_tda.runtime.jit import SLICE, inline, kernel, wide
+from mvss_tda.runtime.progress import announce
+from mvss_tda.spectral.contracts import Unfolding
+
+_VACANT = -1
+# Fields of the tally: simplices reached, those whose partner has been followed, and seeds used.
+_FOUND, _FOLLOWED, _SOWN = 0, 1, 2
+
+
+class Matching(NamedTuple):
+    """The trees of all edges. A node whose apex is negative is cell number ~apex."""
+
+    edges: RankedEdges
+    roots: np.ndarray
+    nodes: np.ndarray
+
+
+class _Reached(NamedTuple):
+    """The simplices found so far that are matched upward."""
+
+    simplices: np.ndarray
+    apexes: np.ndarray
+    levels: np.ndarray
+    slots: np.ndarray  # their numbers: for edges as the graph stores them, and else hashed
+    tally: np.ndarray
+
+
+class _Seeds(NamedTuple):
+    """Where the search starts: the faces of some cells, and some simplices themselves."""
+
+    simplices: np.ndarray  # first those asked for, padded to the length of the cells that follow
+    n_asked: int
+    order: np.ndarray
+
+
+def follow_flows(
+    matching: Matching, n_cells: int, cells_above: np.ndarray, asked: np.ndarray, prime: int
+) -> Unfolding:
+    size, n_seeds = asked.shape[1], len(asked) + len(cells_above)
+    room = 1 << (4 * n_seeds + 1024 + size).bit_length()
+    reached = _Reached(
+        np.empty((room, size), np.int32),
+        np.empty(room, np.int32),
+        np.empty(room, np.int64),
+        np.full(len(matching.roots) if size == 2 else 2 * room, _VACANT, np.int32),
+        np.zeros(3, np.int64),
+    )
+    simplices = np.empty((n_seeds, size + 1), np.int32)
+    simplices[: len(asked), :size], simplices[len(asked) :] = asked, cells_above
+    # Close vertex numbers are close in space, so this order keeps the search in cache.
+    seeds = _Seeds(simplices, len(asked), grouped(simplices[:, 0], len(matching.edges.start))[1])
+    faces = np.empty((n_seeds + room, size + 1), np.int32)  # of each seed, then of each partner
+    announce(f"following the flows of H{size - 1}", n_seeds)
+    sown = 0
+    while not _search_slice(matching, n_cells, seeds, reached, np.empty_like(faces[:2]), faces):
+        sown = progressed(sown, reached.tally[_SOWN])
+        if reached.tally[_FOUND] + size + 1 > len(reached.apexes):
+            reached = _with_room(reached)
+            faces = np.concatenate([faces, np.empty_like(faces[n_seeds:])])
+
+    count = reached.tally[_FOUND]
+    partners, positions = np.empty((count, size + 1), np.int32), np.empty(count, np.int32)
+    _list_partners(reached, partners, positions)
+    matrices = signed_faces(faces[len(asked) : n_seeds + count], len(cells_above), positions, prime)
+    rows = faces[: len(asked), size].copy()
+    return Unfolding(*matrices, rows, partners, signs_at(positions), reached.levels[:count])
+
+
+def _with_room(reached: _Reached) -> _Reached:
+    count, size = reached.tally[_FOUND], reached.simplices.shape[1]
+    simplices, apexes, levels = (enlarged(array, count) for array in reached[:3])
+    if size == 2:
+        return _Reached(simplices, apexes, levels, reached.slots, reached.tally)
+    slots = np.full(2 * len(reached.slots), _VACANT, np.int32)
+    larger = _Reached(simplices, apexes, levels, slots, reached.tally)
+    _rehash(larger)
+    return larger
+
+
+@kernel
+def _search_slice(
+    matching: Matching,
+    n_cells: int,
+    seeds: _Seeds,
+    reached: _Reached,
+    scratch: np.ndarray,
+    faces: np.ndarray,
+) -> bool:
+    """Find the rows of the faces of each new partner, and else of the next seed. True: all done."""
+    size, tally = reached.simplices.shape[1], reached.tally
+    face = scratch[1, :size]
+    for _ in range(1 + SLICE // (size + 1) ** 3):
+        if tally[_FOUND] + size + 1 > len(reached.apexes):
+            break
+        if tally[_FOLLOWED] < tally[_FOUND]:
+            line, coface = len(seeds.order) + tally[_FOLLOWED], scratch[0]
+            own = _join_apex(reached, tally[_FOLLOWED], coface)
+            tally[_FOLLOWED] += 1
+        elif tally[_SOWN] < len(seeds.order):
+            line, own = seeds.order[tally[_SOWN]], -1
+            coface = seeds.simplices[line]
+            tally[_SOWN] += 1
+        else:
+            return True
+        for omitted in range(size if line < seeds.n_asked else 0, size + 1):
+            if omitted != own:
+                _copy_without(coface, omitted, face)
+                faces[line, omitted] = _row_of(matching, n_cells, reached, face)
+    return False
+
+
+@inline
+def _row_of(matching: Matching, n_cells: int, reached: _Reached, simplex: np.ndarray) -> int:
+    if len(simplex) == 2:
+        slot = place_between(matching.edges, simplex[0], simplex[1])
+    else:
+        slot = _slot_of(reached, simplex)
+    if reached.slots[slot] == _VACANT:
+        edge, node = locate(matching, simplex)
+        apex = matching.nodes[node, APEX]
+        if apex < 0:
+            return ~apex
+        if _holds(simplex, apex):
+            return DISCARDED
+        number = reached.slots[slot] = reached.tally[_FOUND]
+        reached.tally[_FOUND] += 1
+        _copy_without(simplex, len(simplex), reached.simplices[number])
+        reached.apexes[number] = apex
+        reached.levels[number] = wide(edge) << 32 | node - matching.roots[edge]
+    return n_cells + reached.slots[slot]
+
+
+@inline
+def locate(matching: Matching, simplex: np.ndarray) -> tuple[int, int]:
+    """Return the last edge of a simplex, and the node of that edge's tree which matches it."""
+    edge = -1
+    for j in range(1, len(simplex)):
+        for i in range(j):
+            edge = max(
+                edge, matching.edges.rank[place_between(matching.edges, simplex[i], simplex[j])]
+            )
+    nodes, node = matching.nodes, wide(matching.roots[edge])
+    for _ in range(len(simplex) - 2):
+        # The simplex belongs to the child of its outsider that joined last.
+        parent, child = node, node + 1
+        while child < parent + nodes[parent, EXTENT]:
+            node = child if _holds(simplex, nodes[child, JOINED]) else node
+            child += nodes[child, EXTENT]
+        if node == parent:
+            break
+    return edge, node
+
+
+@inline
+def _slot_of(reached: _Reached, simplex: np.ndarray) -> int:
+    """The slot that holds the simplex, or the vacant one where it belongs."""
+    mixed = np.uint64(0)
+    for vertex in simplex:
+        mixed = (mixed + np.uint64(vertex)) * np.uint64(0x9E37_79B9_7F4A_7C15)
+        mixed ^= mixed >> np.uint64(29)
+    mask = len(reached.slots) - 1
+    slot = wide(mixed >> np.uint64(16)) & mask
+    while reached.slots[slot] != _VACANT and compare(
+        reached.simplices[reached.slots[slot]], simplex
+    ):
+        slot = (slot + 1) & mask
+    return slot
+
+
+@kernel
+def _rehash(reached: _Reached) -> None:
+    for number in range(reached.tally[_FOUND]):
+        reached.slots[_slot_of(reached, reached.simplices[number])] = number
+
+
+@kernel
+def _list_partners(reached: _Reached, partners: np.ndarray, positions: np.ndarray) -> None:
+    for number in range(len(partners)):
+        positions[number] = _join_apex(reached, number, partners[number])
+
+
+@inline
+def _join_apex(reached: _Reached, number: int, partner: np.ndarray) -> int:
+    apex, position = reached.apexes[number], 0
+    for i in range(len(partner) - 1):
+        vertex = reached.simplices[number, i]
+        partner[i + (vertex > apex)] = vertex
+        position += vertex < apex
+    partner[position] = apex
+    return position
+
+
+@inline
+def _copy_without(source: np.ndarray, omitted: int, target: np.ndarray) -> None:
+    for i in range(len(target)):
+        target[i] = source[i + (i >= omitted)]
+
+
+@inline
+def _holds(simplex: np.ndarray, vertex: int) -> bool:
+    found = False
+    for member in simplex:
+        found |= member == vertex
+    return found

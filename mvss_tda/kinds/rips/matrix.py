@@ -1,0 +1,135 @@
+"""A dense distance matrix: its checks, and the graph that it holds within a radius."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from mvss_tda.algebra.order import starts
+from mvss_tda.kinds.rips.graph import Graph
+from mvss_tda.kinds.rips.horizon import Space
+from mvss_tda.kinds.rips.noise import Noise
+from mvss_tda.runtime.budget import require
+from mvss_tda.runtime.jit import frozen
+
+_BAND = 128  # rows at a time: a band and its mirror image stay in cache
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Symmetric to the last bit. The births replace the diagonal."""
+
+    lengths: np.ndarray
+    births: np.ndarray
+    threshold: float
+    points: np.ndarray | None = None
+
+    @property
+    def n_vertices(self) -> int:
+        return len(self.births)
+
+    @property
+    def n_edges(self) -> int:
+        """An estimate."""
+        rows = self.lengths[:: 1 + self.n_vertices // 64]
+        return (
+            int(np.count_nonzero(rows <= self.threshold)) * self.n_vertices // max(2 * len(rows), 1)
+        )
+
+    def if_dense(self) -> "Matrix | None":
+        return self if self.n_vertices > 2 else None
+
+    def cheapest_to_scan(self, threads: int) -> "Matrix":
+        return self
+
+    def space(self) -> Space:
+        return Space.of_matrix(self.lengths)
+
+    def within(self, radius: float) -> Graph:
+        radius = min(radius, self.threshold, np.finfo(float).max)  # inf is no edge
+        degrees, later, values = [np.empty(0, int)], [np.empty(0, np.int32)], [np.empty(0)]
+        for first, band in _bands(self.lengths):
+            rows, columns = np.nonzero(np.triu(band <= radius, 1))
+            degrees.append(np.bincount(rows, minlength=len(band)))
+            later.append((columns + first).astype(np.int32))
+            values.append(band[rows, columns])
+        start = starts(np.concatenate(degrees))
+        return Graph(self.births, start, np.concatenate(later), np.concatenate(values), self.points)
+
+
+def from_square(given: np.ndarray, threshold: float) -> Matrix:
+    n = len(given)
+    if given.dtype != np.float64 or not given.flags.c_contiguous:
+        require(8 * n * n, "a float64 copy of the matrix", "Pass it as float64, or as sparse")
+    lengths = frozen(given, np.float64)
+    if n and np.isnan(lengths.min()):
+        i, j = np.argwhere(np.isnan(lengths))[0]
+        raise ValueError(f"the distance matrix has NaN at [{i}, {j}]; use inf for no edge")
+    noise = Noise(given.dtype, lengths[:: 1 + n // 48, 1 :: 2 + n // 48])
+    if not all((band == lengths[at:, at : at + _BAND].T).all() for at, band in _bands(lengths)):
+        lengths = _symmetrised(lengths, noise)
+    births = noise.births(lengths.diagonal())
+    latest = births.max(initial=-np.inf)
+    for u in np.flatnonzero(lengths.min(axis=1, initial=np.inf) < latest).tolist():
+        row = lengths[u].copy()
+        row[u] = np.inf
+        births[u] = noise.birth_before(u, births[u], row.argmin(), row.min())
+    return Matrix(lengths, np.where(births <= threshold, births, np.inf), threshold)
+
+
+def from_condensed(given: np.ndarray, threshold: float) -> Matrix:
+    n = (1 + math.isqrt(1 + 8 * len(given))) // 2
+    if n * (n - 1) // 2 != len(given):
+        raise ValueError(
+            f"a condensed distance matrix has n(n-1)/2 entries, but this one has {len(given)}"
+        )
+    require(8 * n * n, f"the distance matrix of {n:,} points")
+    square, at = np.zeros((n, n)), 0
+    for u in range(n):
+        square[u, u + 1 :] = given[at : at + n - u - 1]
+        at += n - u - 1
+    return from_upper(square, threshold)
+
+
+def from_upper(square: np.ndarray, threshold: float) -> Matrix:
+    """From a scratch array of which only the upper triangle is filled."""
+    return from_square(_mirrored(square), threshold)
+
+
+def _bands(lengths: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    """Bands of rows, each from its first diagonal entry rightwards."""
+    for first in range(0, len(lengths), _BAND):
+        yield first, lengths[first : first + _BAND, first:]
+
+
+def _mirrored(square: np.ndarray) -> np.ndarray:
+    """Copy the upper triangle onto the lower one, in place."""
+    for first, band in _bands(square):
+        below = np.tri(band.shape[1], len(band), -1, bool)
+        np.copyto(square[first:, first : first + _BAND], band.T, where=below)
+    return square
+
+
+def _is_blank_above(lengths: np.ndarray) -> bool:
+    """Whether the upper triangle was left unfilled: all zero, or all inf."""
+    return any(
+        not any(np.triu(band != blank, 1).any() for _, band in _bands(lengths))
+        for blank in (0, np.inf)
+    )
+
+
+def _symmetrised(lengths: np.ndarray, noise: Noise) -> np.ndarray:
+    """Take the triangle that is filled, or the upper one if the two differ only by rounding."""
+    no_upper, no_lower = _is_blank_above(lengths), _is_blank_above(lengths.T)
+    if no_upper == no_lower:
+        for first, band in _bands(lengths):
+            differs = ~noise.same(band, lengths[first:, first : first + _BAND].T)
+            if differs.any():
+                i, j = np.argwhere(differs)[0] + first
+                raise ValueError(
+                    f"the distance matrix is not symmetric: [{i}, {j}] is {lengths[i, j]} "
+                    f"but [{j}, {i}] is {lengths[j, i]}"
+                )
+    require(lengths.nbytes, "a symmetric copy of the matrix", "Make it symmetric to the last bit")
+    return frozen(_mirrored((lengths.T if no_upper else lengths).copy()), np.float64)

@@ -1,0 +1,133 @@
+"""All that the method asks of a kind of complex.
+
+A *name* is a row of int32 that means the same cell in every piece, such as the ascending vertices
+of a simplex. Within a piece, cells may go by names of its own.
+"""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple, Protocol, Self
+
+import numpy as np
+
+from mvss_tda.algebra.columns import Columns
+from mvss_tda.algebra.substitution import substitute
+from mvss_tda.covers.nerve import Nerve
+from mvss_tda.covers.parts import Cover
+
+_SMALL = 24e6  # bytes of a piece: up to here, one patch is fastest
+LARGEST_PATCH = 72e6  # beyond it, a patch falls out of cache
+
+Signed = tuple[np.ndarray, np.ndarray]  # names, and the sign 1 or -1 of each
+
+
+class Unfolding(NamedTuple):
+    """The part of one dimension that some flows can reach, as plain matrices.
+
+    Its rows are the critical cells, and then those that are matched upward. The rule of such a
+    cell trades it for the other faces of its partner.
+    """
+
+    boundaries: Columns  # of the critical cells one dimension up
+    rules: Columns
+    rows: np.ndarray  # of the names that were asked for; negative if matched downward
+    partners: np.ndarray  # the name of each rule's partner
+    signs: np.ndarray  # of each rule's cell in its partner's boundary
+    levels: np.ndarray  # a rule only names rows of lower levels
+
+    def flow(self, chains: Columns, n_cells: int, prime: int) -> tuple[Columns, Columns]:
+        """Return (critical part, lift), whose rows are critical cells and partners.
+
+        A chain minus the boundary of its lift holds nothing that is matched upward.
+        """
+        critical, used = substitute(chains, n_cells, self.rules, self.levels, prime)
+        return critical, used.scale(self.signs[used.rows], prime)
+
+
+class Piece(ABC):
+    """A subcomplex with an acyclic matching of equal values, so a flow never raises a value."""
+
+    cells: list[np.ndarray]  # the critical cells by own name: by dimension, in filtration order
+    values: list[np.ndarray]
+
+    @abstractmethod
+    def unfold(self, dim: int, names: np.ndarray, prime: int, bounding: bool = True) -> Unfolding:
+        """Follow the matching from these own names and, if `bounding`, from cells' boundaries."""
+
+    @abstractmethod
+    def inward(self, dim: int, names: np.ndarray) -> Signed:
+        """Translate names of the whole complex into its own."""
+
+    @abstractmethod
+    def outward(self, dim: int, names: np.ndarray) -> Signed:
+        """The reverse."""
+
+    @abstractmethod
+    def faces(self, dim: int, names: np.ndarray) -> Signed:
+        """The facets of cells, in names of the whole complex: equally many for each, in a run."""
+
+    @abstractmethod
+    def forget_matching(self) -> None:
+        """Free all but the critical cells. Nothing can be unfolded afterwards."""
+
+
+class Region(Protocol):
+    """A small, picklable description of one piece."""
+
+    @property
+    def nbytes(self) -> int: ...
+
+    def build(self, top: int, threads: int) -> Piece:
+        """Match it, and find its critical cells up to dimension `top`."""
+
+
+class Patchwork(ABC):
+    """A complex cut into patches."""
+
+    sizes: list[int]  # of each patch, in vertices
+
+    @abstractmethod
+    def nerve(self, last_column: int) -> Nerve:
+        """Which patches meet, up to that many and one at a time."""
+
+    @abstractmethod
+    def region(self, patches: tuple[int, ...], top: int) -> Region:
+        """The piece of the nerve in which these patches meet."""
+
+    def labelled(self, names: np.ndarray) -> np.ndarray:
+        """Names as the user knows them."""
+        return names
+
+
+class Complex(ABC):
+    """Sizes are the bytes that a piece needs, which also measure its work."""
+
+    bytes_per_copy = 1400  # to glue a vertex to its copy in another patch
+
+    @property
+    @abstractmethod
+    def n_vertices(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def dimension(self) -> int:
+        """No bar has a higher one."""
+
+    @abstractmethod
+    def cut(self, cover: Cover | int, top: int, threads: int = 1) -> Patchwork:
+        """Cover the cells up to dimension `top`. For a number, the kind picks the cover."""
+
+    @abstractmethod
+    def size(self, top: int) -> float:
+        """The usual peak of working on it in one piece."""
+
+    def margin(self, top: int) -> float:
+        """The factor by which the peak may exceed that."""
+        return 2.5
+
+    def quick_count(self, top: int) -> float:
+        """The fewest patches that are quick, if memory is no concern."""
+        return 1 if (size := self.size(top)) < _SMALL else max(size / LARGEST_PATCH, 2)
+
+    def sample(self, size: int) -> Self:
+        """A smaller complex whose patches overlap as its own do, if there is one."""
+        return self

@@ -1,0 +1,120 @@
+"""The glued complex: the cells of all pieces, with the total differential carried over to them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from mvss_tda.algebra.columns import COEFFICIENT, ROW, Columns
+from mvss_tda.algebra.order import filtration_order, ranks, starts
+from mvss_tda.covers.nerve import Nerve
+from mvss_tda.runtime.bits import prefetch
+from mvss_tda.runtime.crew import checkpoint
+from mvss_tda.runtime.jit import kernel, writable
+from mvss_tda.spectral.layers import Fragment, Layer, cell_numbers, piece_of, place_of
+
+_EMPTY = Layer.lowest(np.empty(0))
+
+
+@dataclass(frozen=True, eq=False)
+class GluedComplex:
+    """Degrees 0 to max_dim + 1, with no bar settled: what pages and cycles need."""
+
+    nerve: Nerve
+    layers: list[Layer]
+    numbers: list[np.ndarray]  # the `cell_numbers` of each layer
+    prime: int
+
+    @classmethod
+    def of(cls, nerve: Nerve, fragments: list[Fragment], top: int, prime: int) -> "GluedComplex":
+        numbers = []
+        for parts in _by_degree(fragments, top):
+            order = filtration_order(np.concatenate([part.values for part in parts]))
+            own = [cell_numbers(piece, len(part.values)) for piece, part in enumerate(parts)]
+            numbers.append(np.concatenate(own).take(order))
+        return cls(nerve, list(glue(fragments, top)), numbers, prime)
+
+    def pieces(self, degree: int) -> np.ndarray:
+        """The piece of each cell."""
+        return piece_of(self.numbers[degree])
+
+    def columns(self, degree: int) -> np.ndarray:
+        """The column p of each cell."""
+        return np.searchsorted(self.nerve.column_start, self.pieces(degree), "right") - 1
+
+
+def glue(fragments: list[Fragment], top: int) -> Iterator[Layer]:
+    """Join fragments from the bottom up. It empties the list, to free them as it goes.
+
+    Cells of equal value keep the order of the fragments, in which faces must come first.
+    """
+    pieces, degrees = np.array([own.piece for own in fragments]), _by_degree(fragments, top)
+    fragments.clear()
+    rows: list[np.ndarray] = []
+    while degrees:
+        checkpoint()
+        layer, rows = _join(pieces, degrees.pop(0), rows)
+        yield layer
+        del layer
+
+
+def _by_degree(fragments: list[Fragment], top: int) -> list[list[Layer]]:
+    degrees = [[_EMPTY] * len(fragments) for _ in range(top + 1)]
+    for i, fragment in enumerate(fragments):
+        for degree, layer in enumerate(fragment.layers, fragment.degree):
+            degrees[degree][i] = layer
+    return degrees
+
+
+def _join(
+    pieces: np.ndarray, parts: list[Layer], rows: list[np.ndarray]
+) -> tuple[Layer, list[np.ndarray]]:
+    """Return the layer and where each part's cells stand in it, as `rows` says of the one below."""
+    first = starts([len(part.values) for part in parts])
+    values = np.concatenate([part.values for part in parts])
+    order = filtration_order(values)
+    values, rank = values.take(order), ranks(order)
+    del order
+    own = np.split(rank, first[1:-1])
+    if not rows:
+        return Layer.lowest(values), own
+    by_piece = pieces.argsort()
+    ascending, sent = pieces[by_piece], []
+    for part in parts:
+        holder = by_piece[ascending.searchsorted(piece_of(part.senders))]
+        sent.append(rank[first[holder] + place_of(part.senders)])
+    columns = [np.concatenate(both) for both in zip(own, sent, strict=True)]
+    return Layer(values, _gather(parts, columns, rows, len(values))), own
+
+
+def _gather(
+    parts: list[Layer], columns: list[np.ndarray], rows: list[np.ndarray], width: int
+) -> Columns:
+    """Collect each column from all the parts that it hits."""
+    hits = [hit for hit in zip(parts, columns, rows, strict=True) if len(hit[0].boundary.entries)]
+    sizes = np.zeros(width, np.int64)
+    for part, places, _ in hits:
+        sizes[places] += part.boundary.sizes
+    boundary = Columns(starts(sizes), np.empty((sizes.sum(), 2), np.int32))
+    cursor = boundary.start[:-1].copy()
+    for part, places, new_rows in hits:
+        start, entries = part.boundary
+        matrix = Columns(writable(start, np.int64), writable(entries, np.int32))
+        _scatter(matrix, places, new_rows, cursor, boundary.entries)
+    return boundary
+
+
+@kernel
+def _scatter(
+    matrix: Columns, columns: np.ndarray, rows: np.ndarray, cursor: np.ndarray, entries: np.ndarray
+) -> None:
+    for j, column in enumerate(columns):
+        if j + 16 < len(columns):
+            prefetch(cursor, columns[j + 16])
+            prefetch(entries, cursor[columns[j + 8]])
+        at = cursor[column]
+        for k in range(matrix.start[j], matrix.start[j + 1]):
+            entries[at, ROW] = rows[matrix.entries[k, ROW]]
+            entries[at, COEFFICIENT] = matrix.entries[k, COEFFICIENT]
+            at += 1
+        cursor[column] = at

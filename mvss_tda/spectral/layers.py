@@ -1,0 +1,76 @@
+"""A chain complex, one degree at a time: the form in which pieces are glued and reduced."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from mvss_tda.algebra.columns import Columns
+from mvss_tda.algebra.reduction import Reduction, reduce
+
+NO_SENDERS, NO_VALUES = np.empty(0, np.int64), np.empty(0)
+
+
+class Layer(NamedTuple):
+    """The cells of one degree in filtration order, and all that hits the layer below."""
+
+    values: np.ndarray
+    boundary: Columns  # a column for each cell, and then one for each sender
+    senders: np.ndarray = NO_SENDERS  # cells of pieces further right, by their `cell_numbers`
+    sender_values: np.ndarray = NO_VALUES
+    rules: Columns | None = None  # of the rows past the cells below, as in an Unfolding
+
+    @classmethod
+    def lowest(cls, values: np.ndarray) -> "Layer":
+        return cls(values, Columns.zeros(len(values)))
+
+
+class Fragment(NamedTuple):
+    """What one piece contributes to the glued complex."""
+
+    piece: int
+    degree: int  # of its first layer
+    layers: list[Layer]
+
+    @property
+    def n_cells(self) -> int:
+        return sum(len(layer.values) for layer in self.layers)
+
+    @property
+    def nbytes(self) -> int:
+        return sum(
+            array.nbytes
+            for layer in self.layers
+            for array in (layer.values, *layer.boundary, layer.senders, layer.sender_values)
+        )
+
+
+def cell_numbers(piece: int, count: int) -> np.ndarray:
+    """Among the cells of one degree, a cell is known by its piece and its place there."""
+    return (piece << 32) + np.arange(count)
+
+
+def piece_of(numbers: np.ndarray) -> np.ndarray:
+    return numbers >> 32
+
+
+def place_of(numbers: np.ndarray) -> np.ndarray:
+    return numbers & 0xFFFF_FFFF
+
+
+def reduce_upward(
+    layers: Iterable[Layer], prime: int, keep: bool = False
+) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray, Reduction]]:
+    """For layers with no senders: the values, those above, which cells start bars, the reduction.
+
+    A cell that ends a bar is never a pivot, so its row is dropped.
+    """
+    upward = iter(layers)
+    values = next(upward).values
+    negative = np.zeros(len(values), bool)
+    for above in upward:
+        reduction = reduce(
+            above.boundary, len(values), prime, rules=above.rules, dropped=negative, keep=keep
+        )
+        yield values, above.values, ~negative, reduction
+        values, negative = above.values, reduction.pivots >= 0

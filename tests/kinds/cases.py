@@ -1,0 +1,62 @@
+"""The kinds of complex, as the conformance test sees them. A new kind joins `KINDS`."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import gudhi
+import numpy as np
+from scipy import sparse
+from scipy.spatial import KDTree
+from scipy.spatial.distance import pdist, squareform
+
+import mvss_tda as mv
+from tests import oracle
+
+RNG = np.random.default_rng(0)
+FEW, MANY = RNG.random((60, 3)), RNG.random((30_000, 2))
+
+
+class Case(NamedTuple):
+    small: Callable  # takes the options of mv.rips
+    diagrams: Callable  # of the small one, by a peer, for a prime
+    cells: dict  # of the small one, as its cycles name them, with their values, in filtration order
+    facets: Callable  # of a cell, each with its sign
+    covers: list
+    large: Callable  # enough to need patches under `limit`
+    limit: float
+
+
+def simplicial(small, tree, covers, large, limit):
+    n = tree.num_vertices()
+    covers = [*covers, mv.covers.GeodesicVoronoi(4), mv.covers.Partition(np.arange(n) % 3)]
+    cells = {tuple(simplex): value for simplex, value in tree.get_filtration()}
+    diagrams = partial(oracle.tree_diagrams, tree, 2)
+    return Case(small, diagrams, cells, oracle.facets, covers, large, limit)
+
+
+def cloud():
+    small = partial(mv.rips, FEW, 2, threshold=0.45)
+    tree = oracle.flag_tree(squareform(pdist(FEW)), 2, 0.45)
+    covers = [mv.covers.Cubes(5), mv.covers.Voronoi(3)]
+    return simplicial(small, tree, covers, partial(mv.rips, MANY, threshold=0.015), 20e6)
+
+
+def matrix():
+    lengths = np.round(squareform(pdist(FEW)) * 20)  # with many ties
+    small = partial(mv.rips, lengths, 2, threshold=9, metric="precomputed")
+    edges = sparse.triu(
+        KDTree(MANY).sparse_distance_matrix(KDTree(MANY), 0.015, output_type="coo_matrix")
+    )
+    large = partial(mv.rips, edges, metric="precomputed")
+    return simplicial(small, oracle.flag_tree(lengths, 2, 9), [], large, 26e6)
+
+
+def listed():
+    tree = gudhi.AlphaComplex(points=FEW).create_simplex_tree()
+    many = mv.FilteredComplex(gudhi.AlphaComplex(points=MANY).create_simplex_tree())
+    small, large = partial(mv.persistence, tree, 2), partial(mv.persistence, many)
+    return simplicial(small, tree, [], large, 16e6)
+
+
+KINDS = [cloud, matrix, listed]

@@ -1,0 +1,39 @@
+"""Allocation does the counting."""
+
+import numpy as np
+import pytest
+
+from mvss_tda.runtime.budget import budgeted, room_left
+from mvss_tda.runtime.workers import in_ranges, task_runner
+
+
+def test_arrays_count_for_as_long_as_they_live():
+    with budgeted(1e8) as budget:
+        kept, zeros = np.empty(1000), np.zeros((10, 50), np.int32)
+        assert (budget.held, zeros.sum()) == (10_000, 0)
+        kept[:] = 7
+        kept.resize(3000, refcheck=False)
+        assert (budget.held, kept[:1000].sum()) == (26_000, 7000)
+        del kept, zeros
+        assert budget.held == 0
+
+
+def test_temporaries_are_refused_past_the_limit_and_only_within_it():
+    with (
+        pytest.raises(MemoryError, match=r"needs about 16 MB, but memory_limit=10 MB"),
+        budgeted(1e7),
+    ):
+        np.sort(np.ones(1_000_000))
+    assert np.ones(2_000_000).sum() == 2_000_000
+
+
+def test_threads_share_the_budget_and_processes_get_a_share():
+    rooms = []
+    with budgeted(1e8) as budget:
+        kept = in_ranges(lambda begin, end: np.empty(1000 * (end - begin)), 8, 2)
+        with task_runner(2) as runner:
+            runner(np.empty, [1000] * 3, kept.append)
+        assert budget.held == 88_000
+        with task_runner(2, "processes", share=3e7) as runner:
+            runner(lambda _: room_left(), [0], rooms.append)
+    assert rooms == [3e7]
