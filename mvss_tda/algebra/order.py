@@ -4,21 +4,26 @@ import numpy as np
 
 from mvss_tda.runtime.jit import frozen, kernel, writable
 
+_DIGIT, _DIGITS = 11, 3  # bits in a digit of the radix sort, and the digits that it sorts by
+_IN_PLACE = 1 << 22  # from this many values on, a second array would weigh on the peak of memory
+
 
 def filtration_order(values: np.ndarray) -> np.ndarray:
     """The indices that sort the values, ties in their given order: a fast stable argsort.
 
-    NumPy sorts plain integers several times faster than it argsorts, so each index rides in the
-    low bits of its value. The few values that differ only in those bits are then put right.
+    Plain integers sort several times faster than indices do, so each index rides in the low bits
+    of its value. The few values that differ only in those bits are then put right.
     """
-    if len(values) < 1024:
+    if len(values) < 512:
         return values.argsort(kind="stable")
-    keys = np.add(values, 0.0, dtype=np.float64).view(
-        np.int64
-    )  # the sum is a copy, and has no negative zero
-    mask = (1 << len(values).bit_length()) - 1
+    keys = np.add(values, 0.0, dtype=np.float64).view(np.int64)  # a copy, with no negative zero
+    in_place = len(values) >= _IN_PLACE
+    mask = (1 << (len(values).bit_length() if in_place else 64 - _DIGIT * _DIGITS)) - 1
     _attach_indices(keys, mask)
-    keys.sort()
+    if in_place:
+        keys.view(np.uint64).sort()
+    else:
+        _radix_sort(keys, np.empty_like(keys), np.zeros((_DIGITS, 1 << _DIGIT), np.int32))
     if _detach_indices(keys, mask, frozen(values, np.float64)):
         return keys
     return keys.take(values.take(keys).argsort(kind="stable"))  # quick on what is nearly sorted
@@ -26,9 +31,39 @@ def filtration_order(values: np.ndarray) -> np.ndarray:
 
 @kernel
 def _attach_indices(keys: np.ndarray, mask: int) -> None:
+    """Make the keys ascend as unsigned numbers, and shift out the high bits that they all share."""
+    differing, shared = 0, 0
     for i in range(len(keys)):
-        ascending = keys[i] ^ ((keys[i] >> 63) & 0x7FFF_FFFF_FFFF_FFFF)
-        keys[i] = ascending & ~mask | i
+        keys[i] ^= (keys[i] >> 63) | (-1 << 63)
+    first = keys[0]
+    for i in range(len(keys)):
+        differing |= keys[i] ^ first
+    while shared < 63 and differing << shared >= 0:
+        shared += 1
+    for i in range(len(keys)):
+        keys[i] = keys[i] << shared & ~mask | i
+
+
+@kernel
+def _radix_sort(keys: np.ndarray, spare: np.ndarray, counts: np.ndarray) -> None:
+    """A stable sort by the highest digits. NumPy's takes five times as long on some processors."""
+    lowest, ones = 64 - _DIGIT * _DIGITS, (1 << _DIGIT) - 1
+    for key in keys:
+        for digit in range(_DIGITS):
+            counts[digit, key >> (lowest + _DIGIT * digit) & ones] += 1
+    source, target, is_home = keys, spare, True
+    for digit in range(_DIGITS):
+        cursor, shift, total = counts[digit], lowest + _DIGIT * digit, 0
+        if cursor[source[0] >> shift & ones] == len(keys):
+            continue
+        for k in range(len(cursor)):
+            cursor[k], total = total, total + cursor[k]
+        for key in source:
+            target[cursor[key >> shift & ones]] = key
+            cursor[key >> shift & ones] += 1
+        source, target, is_home = target, source, not is_home
+    for i in range(0 if is_home else len(keys)):
+        keys[i] = spare[i]
 
 
 @kernel

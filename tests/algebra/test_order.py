@@ -1,0 +1,22 @@
+import numpy as np
+import pytest
+
+from mvss_tda.algebra import order
+
+RNG = np.random.default_rng(0)
+VALUES = {
+    "signed": RNG.normal(size=5000),
+    "bytes": RNG.integers(256, size=5000).astype(float),
+    "equal": np.full(5000, 2.5),
+    "extremes": RNG.choice([-np.inf, -1e308, -0.0, 0.0, 5e-324, 1, np.inf], 5000),
+    "close beside one far": np.append(1 + 1e-13 * RNG.random(5000), -7),
+    "close": 1 + 1e-13 * RNG.random(5000),
+}
+
+
+@pytest.mark.parametrize("in_place", [1000, 10_000])
+@pytest.mark.parametrize("name", VALUES)
+def test_filtration_order_is_a_stable_argsort(name, in_place, monkeypatch):
+    monkeypatch.setattr(order, "_IN_PLACE", in_place)
+    values = VALUES[name]
+    assert np.array_equal(order.filtration_order(values), values.argsort(kind="stable"))
