@@ -1,13 +1,15 @@
-"""The two functions that compute persistence."""
+"""The functions that compute persistence."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Literal
 
-from mvss_tda.engine.options import CoverChoice, Jobs, check_dimension, check_options
+from mvss_tda.engine.options import CoverChoice, Jobs, check_dimension, check_options, check_switch
 from mvss_tda.engine.result import Persistence
 from mvss_tda.engine.run import start_run
 from mvss_tda.files.recognition import recognised
 from mvss_tda.geometry.metrics import Metric
+from mvss_tda.kinds.cubical.image import Image
 from mvss_tda.kinds.listed.filtered import as_listed
 from mvss_tda.kinds.rips.advice import fitting_threshold
 from mvss_tda.kinds.rips.complex import flag_margin
@@ -97,10 +99,44 @@ def persistence(
     with start_run(options) as run:
         with run.reading():
             listed = as_listed(complex)
-        if max_dim is not None:
-            return run.compute(listed, max_dim)
-        # Pages have terms above the dimension of the complex, so by default they go one further.
-        dimension = max(listed.dimension, 0)
-        result = run.compute(listed, dimension + options.pages)
-        del result.diagrams[dimension + 1 :]
-        return result
+        return run.compute(listed, max_dim)
+
+
+def cubical(
+    image: Any,
+    max_dim: int | None = None,
+    *,
+    values: Literal["cells", "vertices"] = "cells",
+    periodic: bool | Sequence[bool] = False,
+    superlevel: bool = False,
+    field: int = 2,
+    cover: CoverChoice = "auto",
+    n_jobs: Jobs = "auto",
+    memory_limit: float | str | None = None,
+    progress: bool | None = None,
+    pages: bool = False,
+    cycles: bool = False,
+) -> Persistence:
+    """The persistent homology of an image's sublevel sets.
+
+    Args:
+        image: A real or boolean array with 1 to 4 axes, a memmap, or what `read` returns. A pixel
+            that is masked or inf never enters.
+        max_dim: The highest dimension of homology; by default the highest that can have bars.
+        values: Whether the pixels are the top cells, so that diagonal neighbours touch, or the
+            vertices, so that they do not.
+        periodic: Whether the axes wrap round: one flag, or one for each axis.
+        superlevel: Go from the highest value down. Births are then above deaths, and -inf is never.
+        cover: "auto", or a number of blocks.
+
+    The other arguments and the errors are those of `rips`.
+    """
+    options = check_options(field, cover, n_jobs, memory_limit, progress, pages, cycles)
+    superlevel = check_switch(superlevel, "superlevel")
+    if max_dim is not None:
+        max_dim = check_dimension(max_dim)
+    with start_run(options) as run:
+        with run.reading():
+            grid = Image.of(image, values, periodic, superlevel)
+        result = run.compute(grid, max_dim)
+    return result._mirrored() if superlevel else result

@@ -41,9 +41,9 @@ def check_options(
         _check_cover(cover),
         count_workers(n_jobs),
         math.inf if memory_limit is None else parse_size(memory_limit),
-        None if progress in (None, "auto") else _check_switch(progress, "progress"),
-        _check_switch(pages, "pages"),
-        _check_switch(cycles, "cycles"),
+        None if progress in (None, "auto") else check_switch(progress, "progress"),
+        check_switch(pages, "pages"),
+        check_switch(cycles, "cycles"),
     )
 
 
@@ -66,7 +66,7 @@ def _check_cover(cover: Any) -> Cover | int | None:
     raise error(f'cover must be "auto", a number of patches or one of mv.covers, not {cover!r}')
 
 
-def _check_switch(switch: Any, name: str) -> bool:
+def check_switch(switch: Any, name: str) -> bool:
     if not (isinstance(switch, int | np.bool_) and switch in (0, 1)):
         raise TypeError(f"{name} must be True or False, not {switch!r}")
     return bool(switch)

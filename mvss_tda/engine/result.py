@@ -36,10 +36,12 @@ class Persistence(Stored):
 
     `diagrams[d]` is a float64 array of shape (n, 2): the bars [birth, death) of dimension d, by
     birth and then by death. A class that never dies has death inf. No bar has zero length.
-    `threshold` is the value at which the filtration was cut off, or inf.
+    `threshold` is the value at which the filtration was cut off, or inf. If `superlevel` is set,
+    the values fall: the rows descend, each birth is above its death, and never is -inf.
     """
 
     threshold: float = np.inf
+    superlevel: bool = False
 
     def __init__(
         self,
@@ -57,7 +59,9 @@ class Persistence(Stored):
         return [
             (dim, (birth, death))
             for dim, bars in reversed(list(enumerate(self.diagrams)))
-            for birth, death in bars[np.argsort(bars[:, 0] - bars[:, 1], kind="stable")].tolist()
+            for birth, death in bars[
+                np.argsort(-abs(bars[:, 1] - bars[:, 0]), kind="stable")
+            ].tolist()
         ]
 
     def to_table(self) -> np.ndarray:
@@ -70,6 +74,8 @@ class Persistence(Stored):
 
     def betti_numbers(self, at: float | None = None) -> list[int]:
         """The number of bars in each dimension with birth <= at < death, or that never die."""
+        if self.superlevel:
+            return self._mirrored().betti_numbers(None if at is None else -float(at))
         if at is None or at == np.inf:
             return [int(np.count_nonzero(bars[:, 1] == np.inf)) for bars in self.diagrams]
         if np.isnan(at):
@@ -100,6 +106,14 @@ class Persistence(Stored):
         if isinstance(self._cycles, list):
             return self._cycles[dim].cycle(i % count)
         return self._cycles.cycle(dim, i % count)
+
+    def _mirrored(self) -> Self:
+        """The same with every value negated."""
+        mirror = object.__new__(type(self))  # a copy would go through `_plain`
+        vars(mirror).update(vars(self))
+        mirror.diagrams = [0.0 - bars for bars in self.diagrams]
+        mirror.superlevel = not self.superlevel
+        return mirror
 
     def _plain(self) -> dict[str, Any]:
         """The cycles of all bars are found now, so that no working state need be stored."""

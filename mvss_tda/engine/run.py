@@ -58,7 +58,13 @@ class Run:
         held = self.budget.held
         self.enough = self.enough or (lambda: 1.5 * held + enough())
 
-    def compute(self, complex: Complex, max_dim: int) -> Persistence:
+    def compute(self, complex: Complex, max_dim: int | None) -> Persistence:
+        if max_dim is None:
+            # Pages have terms above the dimension of the complex, so they go one further.
+            dimension = max(complex.dimension, 0)
+            result = self.compute(complex, dimension + self.options.pages)
+            del result.diagrams[dimension + 1 :]
+            return result
         reached = max_dim if self.options.pages else min(max_dim, max(complex.dimension, 0))
         with self.phase("cover"):
             planner = Planner(complex, reached + 1, self.options)

@@ -12,6 +12,7 @@ from scipy.spatial.distance import pdist, squareform
 
 import mvss_tda as mv
 from tests import oracle
+from tests.kinds.cubical import cubes
 
 RNG = np.random.default_rng(0)
 FEW, MANY = RNG.random((60, 3)), RNG.random((30_000, 2))
@@ -59,4 +60,14 @@ def listed():
     return simplicial(small, tree, [], large, 16e6)
 
 
-KINDS = [cloud, matrix, listed]
+def image():
+    rng, periodic = np.random.default_rng(0), [True, False, False]
+    pixels, volume = rng.integers(12, size=(5, 6, 5)), rng.random((64, 64, 64))
+    small = partial(mv.cubical, pixels, periodic=periodic)
+    diagrams = partial(cubes.diagrams, pixels, "cells", periodic)
+    cells, facets = cubes.cells_and_facets(pixels, "cells", periodic)
+    covers = [mv.covers.Cubes(5), 20]
+    return Case(small, diagrams, cells, facets, covers, partial(mv.cubical, volume), 26e6)
+
+
+KINDS = [cloud, matrix, listed, image]

@@ -1,0 +1,111 @@
+"""Checks an image and the arguments that describe it, without copying it."""
+
+from collections.abc import Iterator
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from mvss_tda.runtime.crew import checkpoint
+
+_MOST_AXES = 4
+_LONGEST_AXIS = 1 << 29  # places are int32
+_EXACT = 1 << 53  # float64 holds every integer up to it
+_SLAB = 1 << 22  # pixels at a time
+
+
+def as_pixels(image: Any) -> tuple[np.ndarray, np.ndarray | None]:
+    """Return the pixels in their own type and memory, and the mask of absent ones if any."""
+    if isinstance(image, str | bytes | PathLike):
+        raise TypeError(f"the image must be an array; for a file, pass mv.read({image!r})")
+    if hasattr(image, "toarray"):
+        raise TypeError("the image must be a dense array; for a sparse one, pass image.toarray()")
+    try:
+        array = np.ma.asarray(image) if isinstance(image, list | tuple) else np.asanyarray(image)
+    except ValueError:
+        raise ValueError("the image must be an array, but its rows differ in length") from None
+    pixels, mask = np.asarray(array), np.ma.getmask(array)
+    _check_shape(pixels.shape)
+    _check_type(pixels)
+    absent = None if mask is np.ma.nomask else np.asarray(mask)
+    if pixels.dtype.kind == "f":
+        _refuse_nan(pixels, absent)
+    elif pixels.dtype.itemsize > 4:
+        _refuse_inexact(pixels, absent)
+    return pixels, absent
+
+
+def check_values(values: Any) -> bool:
+    """Whether the values are on cells."""
+    if not isinstance(values, str) or values not in ("cells", "vertices"):
+        raise ValueError(f'values must be "cells" or "vertices", not {values!r}')
+    return values == "cells"
+
+
+def check_periodic(periodic: Any, ndim: int) -> list[bool]:
+    flags = np.asarray(periodic)
+    # [0, 1] could be flags or the numbers of axes.
+    if flags.dtype != bool or flags.ndim > 1:
+        raise TypeError(f"periodic must be True, False or a list of those, not {periodic!r}")
+    if flags.ndim and len(flags) != ndim:
+        raise ValueError(f"periodic has {len(flags)} flags, but the image has {ndim} axes")
+    return np.broadcast_to(flags, ndim).tolist()
+
+
+def _check_type(pixels: np.ndarray) -> None:
+    if pixels.dtype.kind == "c":
+        raise TypeError("the image has complex numbers; pass abs(image), or its real part")
+    if pixels.dtype == object and all(isinstance(pixel, int) for pixel in pixels.flat):
+        _refuse_inexact(pixels, None)  # Python's integers, which may be beyond 64 bits
+    if pixels.dtype.kind not in "biuf":
+        raise TypeError(f"the image must hold real numbers or booleans, not {pixels.dtype}")
+
+
+def _check_shape(shape: tuple[int, ...]) -> None:
+    if not 1 <= len(shape) <= _MOST_AXES:
+        raise ValueError(f"the image must have 1 to {_MOST_AXES} axes, not {len(shape)}")
+    if 0 in shape:
+        raise ValueError(f"the image is empty: its shape is {shape}")
+    if max(shape) > _LONGEST_AXIS:
+        raise ValueError(f"an axis can have at most 2^29 pixels, not {max(shape):,}")
+
+
+def _refuse_nan(pixels: np.ndarray, absent: np.ndarray | None) -> None:
+    for slab in _slabs(pixels):
+        if np.isnan(pixels[slab].min()) and (at := _first(np.isnan(pixels[slab]), slab, absent)):
+            raise ValueError(
+                f"the image has NaN at {at}; use inf to leave a pixel out, "
+                "or pass np.ma.masked_invalid(image)"
+            )
+
+
+def _refuse_inexact(pixels: np.ndarray, absent: np.ndarray | None) -> None:
+    for slab in _slabs(pixels):
+        part = pixels[slab]
+        if int(part.max()) <= _EXACT and int(part.min()) >= -_EXACT:
+            continue
+        if at := _first((part > _EXACT) | (part < -_EXACT), slab, absent):
+            raise ValueError(
+                f"the image has {pixels[tuple(at)]} at {at}, and float64 cannot tell integers "
+                "apart beyond 2^53; subtract an offset, or convert the image to float"
+            )
+
+
+def _slabs(pixels: np.ndarray) -> Iterator[tuple[slice, ...]]:
+    """Slices across the axis that is slowest in memory."""
+    along = int(np.argmax(np.abs(pixels.strides) * (np.array(pixels.shape) > 1)))
+    step = max(_SLAB * pixels.shape[along] // pixels.size, 1)
+    for at in range(0, pixels.shape[along], step):
+        checkpoint()
+        yield (*[slice(0, None)] * along, slice(at, at + step))
+
+
+def _first(faulty: np.ndarray, slab: tuple[slice, ...], absent: np.ndarray | None) -> list[int]:
+    """The index of a faulty pixel that is not masked, or []."""
+    if absent is not None:
+        faulty &= ~absent[slab]
+    if not faulty.any():
+        return []
+    at = [int(i) for i in np.unravel_index(faulty.argmax(), faulty.shape)]
+    at[len(slab) - 1] += slab[-1].start
+    return at

@@ -1,0 +1,151 @@
+"""Matches the cells of a box: a discrete gradient, in one byte for each cell.
+
+A cell takes its value from one of the pixels around it, its *owner*: the last of them if values
+are on vertices, and the first if they are on cells. Ties go by position. The cells of one owner
+form its *star*, and any acyclic matching of each star will do. Here each direction in turn pairs
+all that it can. That takes no branch, so a row of stars is matched at once, in vector registers.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from mvss_tda.kinds.cubical.lattice import Lattice
+from mvss_tda.kinds.cubical.stencil import CRITICAL, OUTSIDE
+from mvss_tda.runtime.crew import checkpoint
+from mvss_tda.runtime.jit import inline, kernel
+
+_ROW = 1024  # stars, which stay in the first-level cache
+
+
+class _Stars(NamedTuple):
+    """Arrays that go by the 3^d places around a pixel."""
+
+    neighbours: np.ndarray  # for the later half of the places, the step to the pixel beyond
+    cells: np.ndarray  # the number of the cell there, for pixel 0
+    closure: np.ndarray  # rows of (place, a place that its owner must own too)
+    rounds: np.ndarray
+
+
+def match(lattice: Lattice, pixels: np.ndarray, falling: bool) -> np.ndarray:
+    """The code of each cell. With `falling`, the lowest pixel around a cell owns it."""
+    stencil, windows = lattice.stencil, lattice.windows
+    # On a circle of one pixel, an edge has the same vertex at both ends, and no boundary.
+    axes = tuple(a for a, w in enumerate(windows) if not (w.is_circle and w.axis.length == 1))
+    stars = _Stars(
+        np.dot(stencil.places[len(stencil.places) // 2 + 1 :], lattice.strides).clip(0),
+        stencil.star @ lattice.steps + lattice.margin,
+        _closure(lattice.ndim),
+        stencil.rounds(axes),
+    )
+    codes, yields = lattice.blank(), _compare(lattice, pixels, stars.neighbours, falling)
+    state, step = np.empty((len(stars.cells), _ROW), np.uint8), 1024 * _ROW
+    for at in range(0, pixels.size, step):
+        checkpoint()
+        _match_stars(stars, yields, lattice.margin, codes, state, at, min(at + step, pixels.size))
+    lattice.mark_ghosts(codes)
+    return codes
+
+
+def _compare(
+    lattice: Lattice, pixels: np.ndarray, neighbours: np.ndarray, falling: bool
+) -> np.ndarray:
+    """For each neighbour of a later position, whether a pixel yields their cells to it.
+
+    NumPy compares in the pixels' own type, so nothing is widened, and one kernel serves all.
+    """
+    flat, half = pixels.ravel(), len(neighbours)
+    loosely, strictly = (np.greater_equal, np.greater) if falling else (np.less_equal, np.less)
+    yields = np.zeros((half, lattice.plane), bool)
+    for row, step, place in zip(
+        yields[:, lattice.margin :],
+        neighbours.tolist(),
+        lattice.stencil.places[-half:],
+        strict=True,
+    ):
+        if 0 < step < len(flat):
+            checkpoint()
+            loosely(flat[:-step], flat[step:], out=row[:-step])
+            window = lattice.windows[axis := place.index(1)]
+            if window.is_circle:  # across the seam, the later position is the earlier pixel
+                at_seam = np.zeros(lattice.shape, bool)
+                at_seam.swapaxes(0, axis)[window.sources == window.axis.length - 1] = True
+                strictly(flat[:-step], flat[step:], out=row[:-step], where=at_seam.ravel()[:-step])
+    return yields.view(np.uint8)
+
+
+@cache
+def _closure(ndim: int) -> np.ndarray:
+    """Axis by axis, each place off the middle depends on the place beside it in the middle."""
+    places = np.arange(3**ndim).reshape((3,) * ndim)
+    pairs = [
+        np.stack([places.take(side, axis).ravel(), places.take(1, axis).ravel()], axis=1)
+        for axis in range(ndim)
+        for side in (0, 2)
+    ]
+    rows = np.concatenate(pairs)
+    return rows[rows[:, 1] != 3**ndim // 2]
+
+
+@kernel
+def _match_stars(
+    stars: _Stars,
+    yields: np.ndarray,
+    margin: int,
+    codes: np.ndarray,
+    state: np.ndarray,
+    begin: int,
+    end: int,
+) -> None:
+    """state[place, k] is OUTSIDE if star k lacks that place, and else the code so far."""
+    middle = len(state) // 2
+    for at in range(begin, end, _ROW):
+        count = min(_ROW, end - at)
+        state[middle, :] = 255
+        for k in range(middle):
+            before = margin + at - stars.neighbours[k]
+            _mask_where(yields[k, margin + at :], 0, state[middle + 1 + k], count)
+            _mask_where(yields[k, before:], 1, state[middle - 1 - k], count)
+        for k in range(len(stars.closure)):
+            _intersect(state[stars.closure[k, 0]], state[stars.closure[k, 1]], count)
+        for place in range(len(state)):
+            _admit(state[place], codes[stars.cells[place] + at :], CRITICAL + place, count)
+        for k in range(len(stars.rounds)):
+            one, other, its_code, other_code = stars.rounds[k]
+            _pair(state[one], state[other], its_code, other_code, count)
+        for place in range(len(state)):
+            _store(state[place], codes[stars.cells[place] + at :], count)
+
+
+@inline
+def _mask_where(flags: np.ndarray, wanted: int, masks: np.ndarray, count: int) -> None:
+    for k in range(count):
+        masks[k] = 255 if flags[k] == wanted else 0
+
+
+@inline
+def _intersect(masks: np.ndarray, others: np.ndarray, count: int) -> None:
+    for k in range(count):
+        masks[k] &= others[k]
+
+
+@inline
+def _admit(masks: np.ndarray, codes: np.ndarray, critical: int, count: int) -> None:
+    for k in range(count):
+        masks[k] &= np.uint8(critical) if codes[k] != OUTSIDE else np.uint8(0)
+
+
+@inline
+def _pair(ones: np.ndarray, others: np.ndarray, its_code: int, other_code: int, count: int) -> None:
+    for k in range(count):
+        one, other = ones[k], others[k]
+        free = (one >= CRITICAL) & (other >= CRITICAL)
+        ones[k] = np.uint8(its_code) if free else one
+        others[k] = np.uint8(other_code) if free else other
+
+
+@inline
+def _store(state: np.ndarray, codes: np.ndarray, count: int) -> None:
+    for k in range(count):
+        codes[k] = max(codes[k], state[k])

@@ -1,0 +1,110 @@
+"""An image as a complex: it stays in the user's array, and each piece copies its own pixels."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mvss_tda.covers.nerve import Nerve
+from mvss_tda.covers.partitions import Cubes
+from mvss_tda.covers.parts import Cover
+from mvss_tda.kinds.cubical.blocks import Block, box_of, count_vertices, cut_into_blocks, meetings
+from mvss_tda.kinds.cubical.checks import as_pixels, check_periodic, check_values
+from mvss_tda.kinds.cubical.grid import Axis, Window
+from mvss_tda.kinds.cubical.lattice import Lattice
+from mvss_tda.kinds.cubical.piece import CubicalPiece
+from mvss_tda.spectral.contracts import Complex, Patchwork
+
+# By the number of axes. Noise is the worst case, and sets the bytes.
+_BYTES_PER_PIXEL = {1: 100, 2: 70, 3: 140, 4: 600}
+_QUICK_PIXELS = {1: 1 << 19, 2: 1 << 19, 3: 1 << 20, 4: 1 << 20}
+
+
+@dataclass(frozen=True, eq=False)
+class Image(Complex):
+    pixels: np.ndarray
+    absent: np.ndarray | None
+    axes: list[Axis]
+    superlevel: bool
+
+    bytes_per_copy = 100
+
+    @classmethod
+    def of(cls, image: Any, values: Any, periodic: Any, superlevel: bool = False) -> "Image":
+        on_cells, (pixels, absent) = check_values(values), as_pixels(image)
+        flags = zip(pixels.shape, check_periodic(periodic, pixels.ndim), strict=True)
+        return cls(pixels, absent, [Axis(*both, on_cells) for both in flags], superlevel)
+
+    @property
+    def n_vertices(self) -> int:
+        return math.prod(axis.end // 2 + 1 for axis in self.axes)
+
+    @property
+    def dimension(self) -> int:
+        """A class of the top dimension is a torus."""
+        return len(self.axes) - (not all(axis.periodic for axis in self.axes))
+
+    def cut(self, cover: Cover | int, top: int, threads: int = 1) -> Patchwork:
+        if not isinstance(cover, int | Cubes):
+            raise TypeError(f"an image is cut into blocks: cover must be a number, not {cover!r}")
+        count = cover if isinstance(cover, int) else cover.n
+        return Blocks(self, cut_into_blocks(self.axes, count))
+
+    def size(self, top: int) -> float:
+        return _BYTES_PER_PIXEL[len(self.axes)] * self.n_vertices
+
+    def quick_count(self, top: int) -> float:
+        count = self.n_vertices / _QUICK_PIXELS[len(self.axes)]
+        return max(count, 2) if count > 0.2 else 1
+
+    def copy(self, windows: list[Window]) -> np.ndarray:
+        """The pixels in some windows. Those that are absent, or past the edge, enter last."""
+        dtype = self.pixels.dtype.newbyteorder("=")
+        if self.absent is not None or dtype == np.float16:
+            dtype = np.result_type(dtype, np.float32)
+        copy = np.empty([len(window.pixels) for window in windows], dtype)
+        last = _extremes(dtype)[not self.superlevel]
+        copy[...] = last
+        for runs in itertools.product(*(window.runs() for window in windows)):
+            target, source = zip(*runs, strict=True)
+            copy[target] = self.pixels[source]
+            if self.absent is not None:
+                np.copyto(copy[target], last, where=self.absent[source])
+        return copy
+
+
+class Blocks(Patchwork):
+    def __init__(self, image: Image, blocks: list[Block]) -> None:
+        self.image, self.blocks = image, blocks
+        self.sizes = [count_vertices(box_of(image.axes, [block])) for block in blocks]
+
+    def nerve(self, last_column: int) -> Nerve:
+        columns = itertools.islice(meetings(self.image.axes, self.blocks), last_column + 1)
+        sizes = {held: count_vertices(box) for column in columns for held, box in column.items()}
+        return Nerve(list(sizes), list(sizes.values()))
+
+    def region(self, patches: tuple[int, ...], top: int) -> "Crop":
+        axes = self.image.axes
+        windows = list(map(Window, axes, box_of(axes, [self.blocks[i] for i in patches])))
+        return Crop(windows, self.image.copy(windows), self.image.superlevel)
+
+
+class Crop(NamedTuple):
+    windows: list[Window]
+    pixels: np.ndarray
+    superlevel: bool
+
+    @property
+    def nbytes(self) -> int:
+        return self.pixels.nbytes
+
+    def build(self, top: int, threads: int) -> CubicalPiece:
+        return CubicalPiece(Lattice(self.windows), self.pixels, self.superlevel, top)
+
+
+def _extremes(dtype: np.dtype) -> tuple[Any, Any]:
+    if dtype.kind in "iu":
+        return np.iinfo(dtype).min, np.iinfo(dtype).max
+    return (False, True) if dtype.kind == "b" else (-np.inf, np.inf)

@@ -1,0 +1,101 @@
+"""Numbers the cells of a box, plane after plane, and turns a stencil's moves into additions."""
+
+import math
+
+import numpy as np
+
+from mvss_tda.kinds.cubical.grid import Window
+from mvss_tda.kinds.cubical.stencil import GHOST, OUTSIDE, UNSET, Links, stencil_for
+from mvss_tda.runtime.budget import Shortage
+
+_MOST_CELLS = 1 << 30  # of one dimension, so that a row and its sign fit in int32
+
+
+class Lattice:
+    def __init__(self, windows: list[Window]) -> None:
+        self.windows, self.ndim = windows, len(windows)
+        self.stencil = stencil_for(self.ndim, windows[0].axis.on_cells)
+        self.shape = tuple(len(window.pixels) for window in windows)
+        self.strides = [math.prod(self.shape[axis + 1 :]) for axis in range(self.ndim)]
+        self.margin = sum(self.strides)  # before each plane, so that a step back stays within it
+        self.plane = self.margin + math.prod(self.shape)
+        if self.plane * math.comb(self.ndim, self.ndim // 2) >= _MOST_CELLS:
+            raise Shortage(
+                f"a patch of shape {self.shape} is too large to number. Use more patches."
+            )
+        self.steps = np.array([self.plane, *self.strides])
+
+    def first(self, dim: int) -> int:
+        """Where the cells of a dimension start."""
+        return self.plane * self.stencil.first_plane[min(dim, self.ndim + 1)]
+
+    def links(self, links: Links, width: int) -> Links:
+        return Links(links.moves[:, :width] @ self.steps, links.signs[:, :width].copy())
+
+    def paths(self) -> np.ndarray:
+        """For each code, the step to the next vertex or top cell. It is 0 where a path ends."""
+        return self.stencil.paths @ self.steps + self._periods()
+
+    def flows(self, dim: int) -> Links:
+        """A ghost flows to the cell that it copies."""
+        moves, signs = self.links(self.stencil.flows, 2 * dim + 1)
+        periods = self._periods()
+        moves[:, 0] += periods
+        signs[:, 0] += periods != 0
+        return Links(moves, signs)
+
+    def blank(self) -> np.ndarray:
+        """A byte for each cell, which says only whether it lies in the box."""
+        codes = np.zeros(self.first(self.ndim + 1), np.uint8)
+        for parity, plane in zip(self.stencil.parities, self.planes(codes), strict=True):
+            plane[...] = UNSET
+            for axis, (window, odd) in enumerate(zip(self.windows, parity, strict=True)):
+                plane.swapaxes(0, axis)[~window.inside[odd::2]] = OUTSIDE
+        return codes
+
+    def mark_ghosts(self, codes: np.ndarray) -> None:
+        for axis, window in enumerate(self.windows):
+            if window.is_circle:
+                for parity, plane in zip(self.stencil.parities, self.planes(codes), strict=True):
+                    layers, odd = plane.swapaxes(0, axis), parity[axis]
+                    layers[: (window.real.start + 1 - odd) // 2] = GHOST + 2 * axis
+                    layers[(window.real.stop + 1 - odd) // 2 :] = GHOST + 2 * axis + 1
+
+    def planes(self, codes: np.ndarray) -> np.ndarray:
+        """A view of the codes, by plane and pixel."""
+        return codes.reshape(-1, self.plane)[:, self.margin :].reshape(-1, *self.shape)
+
+    def cells(self, places: np.ndarray) -> np.ndarray:
+        """The cells at rows of places in the whole grid."""
+        cells, parity = np.full(len(places), self.margin), 0
+        for window, stride, column in zip(self.windows, self.strides, places.T, strict=True):
+            slots = window.slots(column)
+            cells += (slots >> 1) * stride
+            parity = 2 * parity + (slots & 1)
+        return cells + self.plane * np.lexsort(np.transpose(self.stencil.parities)[::-1])[parity]
+
+    def places(self, cells: np.ndarray) -> np.ndarray:
+        planes, pixels = np.divmod(cells - self.margin, self.plane)
+        places = np.array(self.stencil.parities, np.int32)[planes]
+        for axis, along in enumerate(np.unravel_index(pixels, self.shape)):
+            places[:, axis] = self.windows[axis].places[2 * along + places[:, axis]]
+        return places
+
+    def sources(self, pixels: np.ndarray) -> np.ndarray:
+        """The coordinates in the image of some pixels of the box."""
+        along = zip(self.windows, np.unravel_index(pixels, self.shape), strict=True)
+        return np.stack([window.sources[indices] for window, indices in along], axis=1)
+
+    def cut_vertices(self) -> np.ndarray:
+        """The vertices that the box shares with the rest of the grid."""
+        shared = np.zeros(self.shape, bool)
+        for axis, window in enumerate(self.windows):
+            shared.swapaxes(0, axis)[window.cuts() >> 1] = True
+        return np.flatnonzero(shared) + self.margin
+
+    def _periods(self) -> np.ndarray:
+        periods = np.zeros(len(self.stencil.paths), np.int64)
+        for axis, window in enumerate(self.windows):
+            period = window.axis.length * self.strides[axis]
+            periods[GHOST + 2 * axis : GHOST + 2 * axis + 2] = period, -period
+        return periods

@@ -1,0 +1,112 @@
+"""Union-find on the two boundary matrices that are graphs.
+
+Edges link vertices. In the same way, taken from the highest value down, the cells one dimension
+below the top link top cells. A node is *open* if a chain from another patch can reach it. When a
+link ends the class of a node that is not, their bar is final, and both leave the complex.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mvss_tda.kinds.cubical.flows import NOTHING
+from mvss_tda.runtime.bits import prefetch
+from mvss_tda.runtime.crew import checkpoint
+from mvss_tda.runtime.jit import SLICE, inline, kernel, wide
+
+_AHEAD = 12  # links
+_BLIND_STEPS = 4  # in noise nearly all paths are shorter, and a wrong branch costs more
+
+
+class Paths(NamedTuple):
+    """The gradient among the vertices, or the top cells: each leads to at most one other."""
+
+    codes: np.ndarray
+    steps: np.ndarray  # by code; 0 where a path ends
+    nodes: np.ndarray  # by cell: the node at which its path is known to end, or -1
+    outside: int  # the node of a path that ends at no other
+
+    def ends(self, cells: np.ndarray, codes: np.ndarray, moves: np.ndarray) -> np.ndarray:
+        """For each cell, the nodes that its neighbours lead to. The moves to those go by code."""
+        ends = np.empty((len(cells), moves.shape[1]), np.int32)
+        for part in _slices(len(cells)):
+            checkpoint()
+            _follow(self, cells[part], codes[part], moves, ends[part])
+        return ends
+
+
+class Merged(NamedTuple):
+    """Links and nodes go by their places in filtration order."""
+
+    final_links: np.ndarray
+    final_nodes: np.ndarray  # the one that each of those ends
+    links: np.ndarray  # that stay
+    nodes: np.ndarray
+    terms: np.ndarray  # for each link that stays, the rows of its ends among the nodes that do
+
+
+def merge(ends: np.ndarray, is_open: np.ndarray, downward: bool) -> Merged:
+    """Nodes are numbered by age, the eldest first. The first and the last are no cells."""
+    parent, ended = np.arange(len(is_open), dtype=np.int32), np.empty(len(ends), np.int32)
+    way, count = -1 if downward else 1, len(is_open) - 2
+    for part in _slices(len(ends))[::way]:
+        checkpoint()
+        _merge(ends[part], way, is_open, parent, ended[part])
+    final, links = np.flatnonzero(ended != 0), np.flatnonzero(ended == 0)
+    numbers = np.arange(1, count + 1, dtype=np.int32)[::way]
+    nodes = np.flatnonzero(parent[1:-1][::way] == numbers)
+    rows = np.full(count + 2, NOTHING, np.int32)
+    rows[numbers[nodes]] = 2 * np.arange(len(nodes))
+    gone = count - ended.take(final) if downward else ended.take(final) - 1
+    return Merged(final, gone, links, nodes, rows.take(ends.take(links, axis=0)))
+
+
+def _slices(count: int) -> list[slice]:
+    return [slice(at, at + SLICE // 8) for at in range(0, count, SLICE // 8)]
+
+
+@kernel
+def _follow(
+    paths: Paths, cells: np.ndarray, kinds: np.ndarray, moves: np.ndarray, ends: np.ndarray
+) -> None:
+    codes, steps, nodes, outside = paths
+    for k in range(len(cells)):
+        for side in range(moves.shape[1]):
+            cell = np.uint64(cells[k] + moves[kinds[k], side])
+            for _ in range(_BLIND_STEPS):
+                cell += np.uint64(steps[codes[cell]])
+            last = cell
+            while steps[codes[last]] and nodes[last] < 0:
+                last += np.uint64(steps[codes[last]])
+            ends[k, side] = node = nodes[last] if nodes[last] >= 0 else outside
+            while cell != last:
+                nodes[cell] = node
+                cell += np.uint64(steps[codes[cell]])
+
+
+@kernel
+def _merge(
+    ends: np.ndarray, way: int, is_open: np.ndarray, parent: np.ndarray, ended: np.ndarray
+) -> None:
+    """A link that stays ends node 0. It is left with nodes that stay, or with node 0 twice."""
+    for k in range(len(ends)):
+        link = k if way > 0 else len(ends) - 1 - k
+        if k + _AHEAD < len(ends):
+            prefetch(parent, wide(ends[link + way * _AHEAD, 0]))
+            prefetch(parent, wide(ends[link + way * _AHEAD, 1]))
+        one, other = _root(parent, wide(ends[link, 0])), _root(parent, wide(ends[link, 1]))
+        old, young, joins = min(one, other), max(one, other), one != other
+        is_final = joins & (not is_open[young])
+        is_open[old] |= is_open[young]  # through the link, which then stays
+        parent[young] = old if is_final else young
+        ends[link, 0], ends[link, 1], ended[link] = one * joins, other * joins, young * is_final
+
+
+@inline
+def _root(parent: np.ndarray, node: int) -> int:
+    above = parent[np.uint32(node)]
+    root = parent[np.uint32(above)]
+    while parent[np.uint32(root)] != root:
+        parent[np.uint32(root)] = root = parent[np.uint32(parent[np.uint32(root)])]
+    parent[np.uint32(node)] = parent[np.uint32(above)] = root
+    return wide(root)
