@@ -93,3 +93,17 @@ def without_lowest(word: np.uint64) -> np.uint64:
 
 def words_for(bits: int) -> int:
     return (bits + 63) // 64
+
+
+@instruction(lambda: None)
+def keep_small(_typing: Any) -> Any:
+    """Have the calling kernel compiled for size, and never into its callers.
+
+    Unrolled for vectors, a short loop runs slower, and takes long to compile in each caller.
+    """
+
+    def emit(_context: Any, builder: Any, _signature: Any, _args: Any) -> Any:
+        builder.function.attributes.add("optsize")
+        builder.function.attributes.add("noinline")
+
+    return types.void(), emit

@@ -1,0 +1,94 @@
+"""Points laid out part by part, under one tree of boxes, for tasks that need far points."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mvss_tda.algebra.order import starts
+from mvss_tda.geometry.delaunay import spanning_frame
+from mvss_tda.geometry.kdtree import kd_order
+from mvss_tda.runtime.bits import keep_small
+from mvss_tda.runtime.jit import frozen, kernel
+from mvss_tda.runtime.workers import in_ranges
+
+LOW, HIGH = 0, 4  # where the least and the greatest (x, y, z, weight) start in a box
+BEGIN, END, SECOND = 0, 1, 2  # a node's points, and its second child or 0; the first is next
+
+_LEAF = 12
+
+
+class Atlas(NamedTuple):
+    """A point's *position* is its row here. Near points of one part have near positions."""
+
+    points: np.ndarray  # (x, y, z, weight)
+    numbers: np.ndarray  # the row that each has in the cloud
+    cuts: np.ndarray  # where each part starts
+    roots: np.ndarray  # the node of each part
+    nodes: np.ndarray
+    boxes: np.ndarray
+    shifts: np.ndarray  # of the copies of a periodic cloud, ascending; the middle one is zero
+    frame: np.ndarray  # as `spanning_frame` gives them
+    spare: int
+
+
+def chart(
+    points: np.ndarray,
+    numbers: np.ndarray,
+    cuts: np.ndarray,
+    shifts: np.ndarray,
+    dim: int,
+    threads: int,
+) -> Atlas:
+    """Reorder the points and their numbers within each part, in place. No part may be empty."""
+    leaves = [
+        begin + np.arange(count := -((begin - end) // _LEAF)) * (end - begin) // count
+        for begin, end in zip(cuts[:-1].tolist(), cuts[1:].tolist(), strict=True)
+    ]
+
+    def arrange(first: int, last: int) -> None:
+        for part in range(first, last):
+            rows = slice(cuts[part], cuts[part + 1])
+            inner = np.append(leaves[part], rows.stop) - rows.start
+            place = frozen(points[rows, :dim], np.float64)
+            order = kd_order(place, inner, halves=True, threads=threads // len(leaves) or 1)
+            points[rows], numbers[rows] = points[rows].take(order, axis=0), numbers[rows][order]
+
+    in_ranges(arrange, len(leaves), threads)
+    first_leaf = starts(list(map(len, leaves)))
+    count = 2 * first_leaf[-1] - 1
+    nodes, boxes = np.empty((count, 3), np.int32), np.empty((count, 8))
+    roots, frame = np.empty(len(leaves), np.int64), spanning_frame(points, shifts, dim)
+    atlas = Atlas(points, numbers, cuts, roots, nodes, boxes, shifts, *frame)
+    part_of = np.repeat(np.arange(len(leaves)), np.diff(first_leaf))
+    _grow_tree(atlas, first_leaf, part_of, np.concatenate([*leaves, cuts[-1:]]))
+    return atlas
+
+
+@kernel
+def _grow_tree(atlas: Atlas, first_leaf: np.ndarray, part_of: np.ndarray, cuts: np.ndarray) -> None:
+    """Halve the parts, and then the leaves. On the way down, a node holds a range of leaves."""
+    keep_small()
+    nodes, boxes = atlas.nodes, atlas.boxes
+    nodes[0, BEGIN], nodes[0, END] = 0, len(part_of)
+    for node in range(len(nodes)):
+        first, last = np.int64(nodes[node, BEGIN]), np.int64(nodes[node, END])
+        part, beyond = part_of[first], part_of[last - 1] + 1
+        if first == first_leaf[part] and last == first_leaf[part + 1]:
+            atlas.roots[part] = node
+        middle = first_leaf[(part + beyond) // 2] if beyond > part + 1 else (first + last) // 2
+        second = node + 2 * (middle - first) if last > first + 1 else 0
+        nodes[node, BEGIN], nodes[node, END], nodes[node, SECOND] = cuts[first], cuts[last], second
+        if second:
+            nodes[node + 1, BEGIN], nodes[node + 1, END] = first, middle
+            nodes[second, BEGIN], nodes[second, END] = middle, last
+    for node in range(len(nodes) - 1, -1, -1):
+        second = nodes[node, SECOND]
+        for i in range(4):
+            low, high = np.inf, -np.inf
+            if second:
+                low = min(boxes[node + 1, LOW + i], boxes[second, LOW + i])
+                high = max(boxes[node + 1, HIGH + i], boxes[second, HIGH + i])
+            else:
+                for k in range(nodes[node, BEGIN], nodes[node, END]):
+                    low, high = min(low, atlas.points[k, i]), max(high, atlas.points[k, i])
+            boxes[node, LOW + i], boxes[node, HIGH + i] = low, high

@@ -1,0 +1,316 @@
+"""Weighted Delaunay triangulations in the plane and in space, grown point by point.
+
+A new point removes the cells whose spheres hold it, and is joined to the wall of that cavity.
+Vertex 0 lies at infinity, and is joined to the hull. The vertices after it are the *frame*, a first
+simplex whose keys lose every tie.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mvss_tda.geometry.exact import new_registers
+from mvss_tda.geometry.predicates import Simplex, in_sphere, orientation, quick_side, replaced
+from mvss_tda.runtime.bits import keep_small
+from mvss_tda.runtime.budget import enlarged
+from mvss_tda.runtime.crew import checkpoint
+from mvss_tda.runtime.jit import SLICE, inline, kernel, wide
+
+INFINITE, REMOVED = 0, 0xFFFF_FFFF
+FIRST = 5  # the first vertex that is a point
+ACROSS = 4  # cells[c, ACROSS + i] is 4 n + j, if facet i of cell c is facet j of cell n
+
+_USED, _FREE, _LATEST, _STAMP, _LACKING = range(5)  # the fields of a tally
+_CELLS, _WALLS = 1, 2  # what may be lacking
+_SPARSE = 32  # slots in the table of ridges for each wall
+_CELLS_PER_POINT = {2: 2.1, 3: 7.2}
+
+
+class Mesh(NamedTuple):
+    points: np.ndarray
+    keys: np.ndarray
+    cells: np.ndarray  # four vertices in positive order, then four neighbours
+    marks: np.ndarray  # the stamp of the insertion that last tested the cell, plus 1 if it lost
+    fresh: np.ndarray  # set for each cell that is made; callers may clear it
+    cavity: np.ndarray
+    walls: np.ndarray  # three vertices, and the facet beyond; later the cell that was made
+    ridges: np.ndarray  # a hash table of (tail, head, stamp, facet)
+    tally: np.ndarray
+    registers: np.ndarray
+    dim: int
+
+
+class Triangulation:
+    """Its cells depend on the points and their keys alone, and not on the order of insertion."""
+
+    def __init__(self, frame: np.ndarray, expected: int) -> None:
+        """`frame` is a positive simplex, as rows (x, y, z, weight)."""
+        dim, points = len(frame) - 1, np.zeros((FIRST, 4))
+        points[1 : dim + 2] = frame
+        cells = np.empty((int(_CELLS_PER_POINT[dim] * expected) + 64, 8), np.uint32)
+        cells[: dim + 2] = _first_cells(dim)
+        self.mesh = Mesh(
+            points,
+            (1 << 62) + np.arange(FIRST),
+            cells,
+            np.zeros(len(cells), np.int32),
+            np.ones(len(cells), bool),
+            *_workspace(256),
+            np.array([dim + 2, REMOVED, 0, 0, 0]),
+            new_registers(),
+            dim,
+        )
+
+    @property
+    def n_slots(self) -> int:
+        """How many rows of `mesh.cells` are in use, or were and start with REMOVED."""
+        return int(self.mesh.tally[_USED])
+
+    def insert(self, points: np.ndarray, keys: np.ndarray) -> None:
+        """Add these as the next vertices. It is quickest if near points have near rows."""
+        mesh, done = self.mesh, 0
+        order = len(mesh.points) + _coarse_to_fine(len(points))
+        mesh = mesh._replace(
+            points=np.concatenate([mesh.points, points]), keys=np.concatenate([mesh.keys, keys])
+        )
+        while (done := _insert_slice(mesh, order, done)) < len(order):
+            checkpoint()
+            if mesh.tally[_LACKING] == _CELLS:
+                mesh = _with_more_cells(mesh)
+            elif mesh.tally[_LACKING] == _WALLS:
+                cavity, walls, ridges = _workspace(4 * len(mesh.walls))
+                mesh = mesh._replace(cavity=cavity, walls=walls, ridges=ridges)
+        self.mesh = mesh
+
+
+def _workspace(size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    return (
+        np.empty(size, np.uint32),
+        np.empty((size, 4), np.uint32),
+        np.zeros((_SPARSE * size, 4), np.uint32),
+    )
+
+
+def _with_more_cells(mesh: Mesh) -> Mesh:
+    if len(mesh.cells) >= 1 << 28:
+        raise MemoryError("a triangulation needs over 2^29 cells in one patch. Use more patches.")
+    cells, marks, fresh = (enlarged(array, len(array)) for array in mesh[2:5])
+    return mesh._replace(cells=cells, marks=marks, fresh=fresh)
+
+
+def _first_cells(dim: int) -> np.ndarray:
+    """The boundary of the simplex on the frame and infinity: cell c lacks vertex c."""
+    cells = np.zeros((dim + 2, 8), np.int32)
+    corners = [[v for v in range(dim + 2) if v != c] for c in range(dim + 2)]
+    for odd in corners[1::2]:
+        odd[:2] = odd[1::-1]
+    for c, vertices in enumerate(corners):
+        cells[c, : dim + 1] = vertices
+        cells[c, ACROSS : ACROSS + dim + 1] = [4 * v + corners[v].index(c) for v in vertices]
+    return cells
+
+
+def _coarse_to_fine(count: int) -> np.ndarray:
+    """Ever larger random samples, each in the given order: cavities stay small, and walks short."""
+    rounds = (np.random.default_rng(0).standard_exponential(count, np.float32) / 2).astype(np.int8)
+    return np.argsort(-rounds, kind="stable")
+
+
+@inline
+def corners(cells: np.ndarray, cell: int) -> Simplex:
+    return wide(cells[cell, 0]), wide(cells[cell, 1]), wide(cells[cell, 2]), wide(cells[cell, 3])
+
+
+@inline
+def facet(cells: np.ndarray, cell: int, i: int, dim: int) -> tuple[int, int, int]:
+    """The other vertices, in an order that is positive after vertex i."""
+    if dim == 3:
+        return wide(cells[cell, i ^ 1]), wide(cells[cell, i ^ 2]), wide(cells[cell, i ^ 3])
+    return wide(cells[cell, 9 >> 2 * i & 3]), wide(cells[cell, 18 >> 2 * i & 3]), wide(INFINITE)
+
+
+@inline
+def place_of_infinity(simplex: Simplex, dim: int) -> int:
+    """Its place among the vertices, or -1."""
+    a, b, c, d = simplex
+    last = (d == INFINITE) & (dim == 3)
+    return (a == INFINITE) + 2 * (b == INFINITE) + 3 * (c == INFINITE) + 4 * last - 1
+
+
+@kernel
+def _insert_slice(mesh: Mesh, order: np.ndarray, begin: int) -> int:
+    """Return the first point not done: work or room ran out. It is safe to try it again."""
+    tally, work = mesh.tally, 0
+    tally[_LACKING] = 0
+    for k in range(begin, len(order)):
+        tally[_STAMP] += 2
+        n_cavity, n_walls = _dig(mesh, order[k], _locate(mesh, order[k]))
+        if n_walls < 0:
+            tally[_LACKING] = _WALLS
+        elif tally[_USED] + n_walls > len(mesh.cells):
+            tally[_LACKING] = _CELLS
+        if tally[_LACKING] or work > SLICE:
+            return k
+        _fill(mesh, order[k], n_cavity, n_walls)
+        _join(mesh, n_walls)
+        work += 32 * (1 + n_walls)
+    return len(order)
+
+
+@inline
+def _locate(mesh: Mesh, point: int) -> int:
+    """Walk from the latest cell to one that holds the point, or to a hull facet that it sees."""
+    cells, dim, cell = mesh.cells, mesh.dim, mesh.tally[_LATEST]
+    outward = place_of_infinity(corners(cells, cell), dim)
+    if outward >= 0:
+        cell = wide(cells[cell, ACROSS + outward]) >> 2
+    i, entry = wide(0), wide(-1)
+    while i <= dim:
+        a, b, c = facet(cells, cell, i, dim)
+        if i == entry or orientation(mesh.points, (point, a, b, c), dim, mesh.registers) >= 0:
+            i += 1
+            continue
+        beyond = wide(cells[cell, ACROSS + i])
+        cell, entry, i = beyond >> 2, beyond & 3, 0
+        if cells[cell, entry] == INFINITE:
+            break
+    return cell
+
+
+@inline
+def _dig(mesh: Mesh, point: int, start: int) -> tuple[int, int]:
+    """List the cavity and its walls, and return their numbers; -1 walls if they do not fit."""
+    cells, marks, cavity, walls, dim = mesh.cells, mesh.marks, mesh.cavity, mesh.walls, mesh.dim
+    stamp, n_cavity, n_walls, k = mesh.tally[_STAMP], 1, 0, 0
+    if not _loses(mesh, start, point):
+        return 0, 0  # heavier points hide this one
+    cavity[0], marks[start] = start, stamp + 1
+    while k < n_cavity:
+        if max(n_cavity, n_walls) + 4 > len(walls):
+            return 0, -1
+        cell, k = wide(cavity[k]), k + 1
+        for i in range(dim + 1):
+            beyond = wide(cells[cell, ACROSS + i])
+            other = beyond >> 2
+            if marks[other] < stamp:
+                lost = _loses(mesh, other, point)
+                cavity[n_cavity], marks[other] = other, stamp + lost
+                n_cavity += lost
+            walls[n_walls, 0], walls[n_walls, 1], walls[n_walls, 2] = facet(cells, cell, i, dim)
+            walls[n_walls, 3] = beyond
+            n_walls += marks[other] == stamp
+    return n_cavity, n_walls
+
+
+@inline
+def _loses(mesh: Mesh, cell: int, point: int) -> bool:
+    simplex, dim = corners(mesh.cells, cell), mesh.dim
+    i = place_of_infinity(simplex, dim)
+    if i >= 0:
+        side = orientation(mesh.points, replaced(simplex, i, point), dim, mesh.registers)
+        if side:
+            return side > 0
+        # In the plane of a hull facet, its circle is the trace of the sphere behind it.
+        simplex = corners(mesh.cells, wide(mesh.cells[cell, ACROSS + i]) >> 2)
+    side = quick_side(mesh.points, simplex, point, dim)
+    if side:
+        return side > 0
+    return in_sphere(mesh.points, mesh.keys, simplex, point, dim, mesh.registers)
+
+
+@inline
+def _fill(mesh: Mesh, point: int, n_cavity: int, n_walls: int) -> None:
+    """Make a cell on each wall, in the rows of the cavity as far as they go."""
+    cells, walls, tally = mesh.cells, mesh.walls, mesh.tally
+    for k in range(n_walls, n_cavity):
+        cell = wide(mesh.cavity[k])
+        cells[cell, 0], cells[cell, 1], tally[_FREE] = REMOVED, tally[_FREE], cell
+    for k in range(n_walls):
+        if k < n_cavity:
+            cell = wide(mesh.cavity[k])
+        elif tally[_FREE] != REMOVED:
+            cell = tally[_FREE]
+            tally[_FREE] = cells[cell, 1]
+        else:
+            cell, tally[_USED] = tally[_USED], tally[_USED] + 1
+        beyond = wide(walls[k, 3])
+        cells[cell, 0], cells[cell, 1] = point, walls[k, 0]
+        cells[cell, 2], cells[cell, 3] = walls[k, 1], walls[k, 2]
+        cells[cell, ACROSS], cells[beyond >> 2, ACROSS + (beyond & 3)] = beyond, 4 * cell
+        mesh.marks[cell], mesh.fresh[cell] = 0, True
+        walls[k, 3] = tally[_LATEST] = cell
+
+
+@inline
+def _join(mesh: Mesh, n_walls: int) -> None:
+    """Make the new cells neighbours: two walls that share a ridge run along it in opposite ways.
+
+    In the plane a ridge is a vertex, which is written as an edge to or from REMOVED.
+    """
+    walls, ridges, dim, stamp = mesh.walls, mesh.ridges, mesh.dim, mesh.tally[_STAMP]
+    mask = _SPARSE - 1
+    while mask < (_SPARSE // 2) * n_walls:
+        mask += mask + 1
+    for k in range(n_walls):
+        a, b, c = wide(walls[k, 0]), wide(walls[k, 1]), wide(walls[k, 2]) if dim == 3 else REMOVED
+        for i in range(1, dim + 1):
+            slot = _hash(b, c) & mask
+            while ridges[slot, 2] == stamp:
+                slot = (slot + 1) & mask
+            ridges[slot, 0], ridges[slot, 1], ridges[slot, 2] = b, c, stamp
+            ridges[slot, 3] = 4 * wide(walls[k, 3]) + i
+            a, b, c = b, c, a
+    for k in range(n_walls):
+        a, b, c = wide(walls[k, 0]), wide(walls[k, 1]), wide(walls[k, 2]) if dim == 3 else REMOVED
+        for i in range(1, dim + 1):
+            slot = _hash(c, b) & mask
+            while (ridges[slot, 0] != c) | (ridges[slot, 1] != b):
+                slot = (slot + 1) & mask
+            mesh.cells[walls[k, 3], ACROSS + i] = ridges[slot, 3]
+            a, b, c = b, c, a
+
+
+@inline
+def _hash(tail: int, head: int) -> int:
+    return (tail * 0x3BD1_E995 + head * 0x2C1B_3C6D) >> 9
+
+
+def spanning_frame(points: np.ndarray, shifts: np.ndarray, dim: int) -> tuple[np.ndarray, int]:
+    """Return (frame, spare): a positive simplex of shifted points, but for its first `spare` rows.
+
+    Those lie off a flat cloud. The triangulation is then the cone from them over that of the flat.
+    """
+    frame = np.zeros((5, 4))
+    frame[: dim + 1] = points[0]
+    for axis in range(dim):
+        frame[axis, axis] += 1 + abs(frame[axis, axis])
+    is_spare, registers = np.arange(dim + 1) < dim, new_registers()
+    for some in (points[0] + shifts, *np.array_split(points, 1 + (len(points) >> 12))):
+        checkpoint()
+        _exchange(frame, is_spare, np.array(some), registers)
+        if not is_spare.any():
+            break
+    frame = frame[np.argsort(~is_spare, kind="stable")]
+    if orientation(frame, (0, 1, 2, 3), dim, registers) < 0:
+        # Swap two rows of one sort.
+        pair = [0, 1] if is_spare.sum() != 1 else [1, 2]
+        frame[pair] = frame[pair[::-1]]
+    return frame, int(is_spare.sum())
+
+
+@kernel
+def _exchange(
+    frame: np.ndarray, is_spare: np.ndarray, points: np.ndarray, registers: np.ndarray
+) -> None:
+    """Trade spare rows for points that keep the frame solid. Its row 4 is for trials."""
+    keep_small()
+    dim, simplex = len(is_spare) - 1, (wide(0), wide(1), wide(2), wide(3))
+    for k in range(len(points)):
+        for column in range(4):
+            frame[4, column] = points[k, column]
+        for i in range(dim):
+            if is_spare[i] and orientation(frame, replaced(simplex, i, wide(4)), dim, registers):
+                for column in range(4):
+                    frame[i, column] = points[k, column]
+                is_spare[i] = False
+                break
