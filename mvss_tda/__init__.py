@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from mvss_tda import algebra, covers, plots
-    from mvss_tda.api import cubical, persistence, rips
+    from mvss_tda.api import alpha, cubical, persistence, rips
     from mvss_tda.engine.result import Persistence
     from mvss_tda.features.maps import map_persistence
     from mvss_tda.features.nerve_lemma import nerve
@@ -23,6 +23,7 @@ __all__ = [
     "FilteredComplex",
     "Persistence",
     "algebra",
+    "alpha",
     "covers",
     "cubical",
     "map_persistence",
@@ -39,6 +40,7 @@ _SUBMODULES = ("algebra", "covers", "plots")
 _HOMES = {
     "FilteredComplex": "kinds.listed.filtered",
     "Persistence": "engine.result",
+    "alpha": "api",
     "cubical": "api",
     "map_persistence": "features.maps",
     "nerve": "features.nerve_lemma",

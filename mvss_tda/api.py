@@ -9,6 +9,8 @@ from mvss_tda.engine.result import Persistence
 from mvss_tda.engine.run import start_run
 from mvss_tda.files.recognition import recognised
 from mvss_tda.geometry.metrics import Metric
+from mvss_tda.kinds.alpha.cloud import as_balls, as_scale
+from mvss_tda.kinds.alpha.complex import alpha_persistence
 from mvss_tda.kinds.cubical.image import Image
 from mvss_tda.kinds.listed.filtered import as_listed
 from mvss_tda.kinds.rips.advice import fitting_threshold
@@ -71,6 +73,47 @@ def rips(
         raise
     result.threshold = float(threshold)
     return result
+
+
+def alpha(
+    points: Any,
+    max_dim: int | None = None,
+    *,
+    threshold: float = math.inf,
+    weights: Any = None,
+    periodic: Any = None,
+    squared: bool = False,
+    field: int = 2,
+    cover: CoverChoice = "auto",
+    n_jobs: Jobs = "auto",
+    memory_limit: float | str | None = None,
+    progress: bool | None = None,
+    pages: bool = False,
+    cycles: bool = False,
+) -> Persistence:
+    """The persistent homology of an alpha filtration: of balls that grow around the points.
+
+    Up to three dimensions, each task triangulates its own part of the cloud. Beyond, GUDHI builds
+    the whole complex first, which is slow.
+
+    Args:
+        points: A point cloud of shape (points, coordinates), or what `read` returns.
+        max_dim: The highest dimension of homology; by default the highest that can have bars.
+        threshold: The greatest value, inclusive.
+        weights: For each point, the squared radius that its ball has at the value 0.
+        periodic: The side lengths of a box whose opposite sides are the same.
+        squared: Give squared radii, as GUDHI does, and not radii. Weights need it.
+
+    The other arguments and the errors are those of `rips`.
+    """
+    options = check_options(field, cover, n_jobs, memory_limit, progress, pages, cycles)
+    scale = as_scale(check_switch(squared, "squared"), threshold, weights is not None)
+    if max_dim is not None:
+        max_dim = check_dimension(max_dim)
+    with start_run(options) as run:
+        with run.reading():
+            balls = as_balls(points, weights, periodic)
+        return alpha_persistence(run, balls, scale, max_dim)
 
 
 def persistence(

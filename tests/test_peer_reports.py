@@ -308,3 +308,25 @@ def test_diagrams_in_a_data_frame(sizes):
     landscape = Landscape(resolution=10, sample_range=[0, 4])
     features = ColumnTransformer([("loops", landscape, "H1")]).fit_transform(table)
     np.testing.assert_allclose(features, landscape.fit_transform([row[1] for row in theirs]))
+
+
+@pytest.mark.parametrize("seed", [None, 0, 1, 2, 3])
+def test_a_grid_is_not_in_general_position(seed):
+    """https://github.com/scikit-tda/cechmate/issues/14"""
+    turn = np.linalg.qr(np.random.default_rng(seed or 0).normal(size=(3, 3)))[0]
+    points = 0.1 * np.argwhere(np.ones((5, 5, 5))) @ (np.eye(3) if seed is None else turn)
+    expected = [[0, 0.0025]] * 124 + [[0, INF]], [[0.0025, 0.005]] * 176, [[0.005, 0.0075]] * 64
+    for bars, wanted in zip(mv.alpha(points, squared=True).diagrams, expected, strict=True):
+        np.testing.assert_allclose(bars[bars[:, 1] - bars[:, 0] > 1e-15], wanted)
+        assert bars[:, 0].max() < 0.008
+
+
+def test_alpha_in_a_periodic_box():
+    """https://github.com/GUDHI/gudhi-devel/issues/684"""
+    result = mv.alpha(np.argwhere(np.ones((4, 5, 6))), 3, periodic=[4, 5, 6], squared=True)
+    assert listed(result.diagrams) == [
+        [[0, 0.25]] * 119 + [[0, INF]],
+        [[0.25, 0.5]] * 238 + [[0.25, INF]] * 3,
+        [[0.5, 0.75]] * 119 + [[0.5, INF]] * 3,
+        [[0.75, INF]],
+    ]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mvss_tda.api import cubical, persistence, rips
+from mvss_tda.api import alpha, cubical, persistence, rips
 from mvss_tda.features.maps import map_persistence
 from mvss_tda.kinds.listed.filtered import as_listed
 from mvss_tda.kinds.listed.pairs import simplex_pairs
@@ -20,6 +20,7 @@ def compile_kernels() -> Path | None:
     rng = np.random.default_rng(0)
     _run_rips(rng)
     _run_listed(rng)
+    alpha(np.argwhere(np.ones((5, 5, 5))) @ np.linalg.qr(rng.random((3, 3)))[0], cover=2)
     cubical(rng.random((16, 16, 16)), cover=2)
     if KernelCache.unsaved:
         return None

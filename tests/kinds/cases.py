@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist, squareform
 
 import mvss_tda as mv
-from tests import oracle
+from tests import oracle, rational
 from tests.kinds.cubical import cubes
 
 RNG = np.random.default_rng(0)
@@ -70,4 +70,10 @@ def image():
     return Case(small, diagrams, cells, facets, covers, partial(mv.cubical, volume), 26e6)
 
 
-KINDS = [cloud, matrix, listed, image]
+def alpha():
+    small, large = partial(mv.alpha, FEW, squared=True), partial(mv.alpha, MANY)
+    covers = [mv.covers.Cubes(5), mv.covers.Voronoi(3), mv.covers.Patches([range(60), range(9)])]
+    return simplicial(small, rational.alpha_tree(FEW), covers, large, 16e6)
+
+
+KINDS = [alpha, cloud, matrix, listed, image]

@@ -19,6 +19,10 @@ for cover in (1, 3, mv.covers.GeodesicVoronoi(3)):
 oracle.assert_diagrams(mv.rips(wide[:130], field=3), oracle.cloud_diagrams(wide[:130], 1))
 tree = oracle.tree_of(oracle.projective_plane())
 oracle.assert_diagrams(mv.persistence(tree, field=3, cover=2), oracle.tree_diagrams(tree, 2, 3))
+lattice = np.argwhere(np.ones((3, 3, 4))) / 2
+bars = mv.alpha(lattice, squared=True, cover=2).diagrams
+assert [np.unique(b, axis=0).tolist() for b in bars[1:]] == [[[1 / 16, 1 / 8]], [[1 / 8, 3 / 16]]]
+assert mv.alpha(wide[:60], periodic=1, cover=2).betti_numbers(1) == [1, 2, 1]
 piece._grow_forests = lambda graph, edges, _, *rest: piece.match_by_vertex(graph, edges, *rest)
 oracle.assert_diagrams(mv.rips(wide, threshold=0.1, cover=2), oracle.cloud_diagrams(wide, 1, 0.1))
 """

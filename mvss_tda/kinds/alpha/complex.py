@@ -1,0 +1,119 @@
+"""An alpha complex, of which only the points exist until it is cut."""
+
+from dataclasses import dataclass, replace
+from functools import cache, partial
+
+import numpy as np
+
+from mvss_tda.algebra.order import grouped
+from mvss_tda.covers.partitions import Cubes, Partitioning
+from mvss_tda.covers.parts import Cover, Parts
+from mvss_tda.engine.result import Persistence
+from mvss_tda.engine.run import Run
+from mvss_tda.geometry.atlas import Atlas, chart
+from mvss_tda.kinds.alpha.cloud import Balls, Scale
+from mvss_tda.kinds.alpha.listing import Faces, list_faces
+from mvss_tda.kinds.alpha.patchwork import AlphaPatchwork, survey
+from mvss_tda.kinds.alpha.regions import as_listed
+from mvss_tda.kinds.listed.complex import Listed
+from mvss_tda.kinds.listed.filtered import as_listed as read_tree
+from mvss_tda.spectral.contracts import Complex, Patchwork
+
+_BYTES_PER_POINT = {2: 700, 3: 3000}  # of a patch, at its peak
+_QUICK_PATCH = {2: 60_000, 3: 50_000}  # points
+_SMALL = {2: 20_000, 3: 4000}  # up to here, one patch is fastest
+
+
+@dataclass(frozen=True, eq=False)
+class Alpha(Complex):
+    """It is the `Ground` of its covers."""
+
+    balls: Balls
+    scale: Scale
+    workers: int
+
+    @property
+    def n_vertices(self) -> int:
+        return len(self.balls.points)
+
+    @property
+    def dimension(self) -> int:
+        return max(self.balls.points.shape[1] - (self.balls.sides is None), 0)
+
+    @property
+    def labels(self) -> np.ndarray:
+        return np.arange(self.n_vertices)
+
+    @property
+    def points(self) -> np.ndarray:
+        return self.balls.points if self.balls.sides is None else self.balls.places(slice(None))
+
+    def edges(self) -> tuple[np.ndarray, np.ndarray]:
+        listed = self.listed()
+        ends = listed.labels[listed.layer(1)]
+        return ends[:, 0], ends[:, 1]
+
+    def size(self, top: int) -> float:
+        return _BYTES_PER_POINT[self.balls.space] * self.n_vertices
+
+    def quick_count(self, top: int) -> float:
+        n, space = self.n_vertices, self.balls.space
+        return 1 if n < _SMALL[space] else max(n / _QUICK_PATCH[space], min(self.workers, 2))
+
+    def sample(self, size: int) -> "Alpha":
+        """A cut costs nothing until its nerve is asked for."""
+        return replace(self)
+
+    def cut(self, cover: Cover | int, top: int, threads: int = 1) -> Patchwork:
+        n, space = self.n_vertices, self.balls.space
+        cover = Cubes(cover) if isinstance(cover, int) else cover
+        if not isinstance(cover, Partitioning):  # the user's own patches speak of simplices
+            return self.listed().cut(cover, top, threads)
+        parts = cache(partial(cover._parts, self, threads))
+        if isinstance(cover, Cubes):
+            sizes = np.diff(np.arange(min(cover.n, n) + 1) * n // min(cover.n, n))
+        else:
+            sizes = np.bincount(parts().of_vertex)
+        # A patch takes in about a layer of points on half of its sides.
+        inner = 1 - len(sizes) ** (-1 / space)
+        sizes = np.minimum(sizes + space * inner * sizes ** (1 - 1 / space), n).astype(int)
+        return AlphaPatchwork(
+            lambda: self._atlas(parts(), threads), sizes.tolist(), self.scale, self.workers
+        )
+
+    def listed(self) -> Listed:
+        """The whole complex at once, with the rows of the cloud as labels."""
+        whole = Parts(np.zeros(self.n_vertices, np.int32), 1)
+        stars, numbers = survey(self._atlas(whole, 1), 0).cells
+        listed = as_listed(list_faces(stars.renumbered(numbers)), self.scale, stars.dim)
+        return replace(listed, points=self.balls.points[listed.labels])
+
+    def _atlas(self, parts: Parts, threads: int) -> Atlas:
+        cuts, numbers = grouped(parts.of_vertex, parts.n_parts)
+        rows = np.empty((self.n_vertices, 4))
+        self.balls.fill(rows, numbers)
+        return chart(rows, numbers, cuts, self.balls.shifts, self.balls.space, threads)
+
+
+def alpha_persistence(run: Run, balls: Balls, scale: Scale, max_dim: int | None) -> Persistence:
+    complex = Alpha(balls, scale, run.options.workers)
+    if len(balls.points) and balls.space <= 3:
+        result = run.compute(complex, max_dim)
+    else:
+        with run.reading():
+            listed = _listed_by_gudhi(balls, scale)
+        result = run.compute(listed, complex.dimension if max_dim is None else max_dim)
+    result.threshold = scale.threshold
+    return result
+
+
+def _listed_by_gudhi(balls: Balls, scale: Scale) -> Listed:
+    if not len(balls.points):
+        return read_tree([])
+    import gudhi
+
+    builder = gudhi.AlphaComplex(balls.places(slice(None)), balls.weights, precision="exact")
+    whole = read_tree(builder.create_simplex_tree())
+    faces = Faces(whole.labels, whole.layers, whole.facets, whole.values)
+    listed = as_listed(faces, scale, whole.dimension)
+    return replace(listed, points=balls.points[listed.labels])

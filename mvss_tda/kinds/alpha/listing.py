@@ -1,0 +1,138 @@
+"""From Delaunay cells to all their faces, each with the value at which it enters.
+
+A simplex is *attached* if its smallest sphere holds a vertex of some cofacet. It then enters with
+its first cofacet, and otherwise at the squared radius of that sphere.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from mvss_tda.geometry.delaunay import corners
+from mvss_tda.geometry.exact import new_registers
+from mvss_tda.geometry.predicates import is_attached, quick_attachment
+from mvss_tda.geometry.radii import squared_radius
+from mvss_tda.geometry.stars import Stars
+from mvss_tda.kinds.alpha.faces import Layer, faces_of, with_last
+from mvss_tda.runtime.bits import keep_small
+from mvss_tda.runtime.crew import checkpoint
+from mvss_tda.runtime.jit import kernel, wide
+
+_FREE, _DOUBTFUL, _ATTACHED = range(3)  # the states of a simplex
+_STRIDE = 1 << 16  # simplices between checkpoints
+
+
+class Faces(NamedTuple):
+    """By dimension, as in a listed complex. A vertex is its place in `positions`."""
+
+    positions: np.ndarray
+    layers: list[np.ndarray]
+    facets: list[np.ndarray]
+    values: list[np.ndarray]
+
+
+def list_faces(stars: Stars) -> Faces:
+    """A value is right if all cells around its simplex are here. Copies are listed once."""
+    points, positions, _, cells, dim = stars
+    used = np.zeros(len(points), bool)
+    used[cells[:, : dim + 1]] = True
+    distinct = positions[used][np.diff(positions[used], prepend=-1) > 0]
+    vertex_of = np.searchsorted(distinct, positions).astype(np.uint32)
+    layer, _ = faces_of(Layer(vertex_of.take(cells[:, : dim + 1]), cells), dim + 1, len(distinct))
+    values = _enter(points, layer, layer, np.empty((0, dim + 2), np.int32), np.empty(0))
+    faces = Faces(distinct, [layer.vertices.view(np.int32)], [], [values])
+    for size in range(dim, 0, -1):
+        above, (layer, facets) = layer, faces_of(layer, size, len(distinct))
+        faces.layers.insert(0, layer.vertices.view(np.int32))
+        faces.facets.insert(0, facets)
+        faces.values.insert(0, _enter(points, layer, above, facets, faces.values[0]))
+    faces.facets.insert(0, np.zeros((len(distinct), 1), np.int32))
+    return faces
+
+
+def _enter(
+    points: np.ndarray, layer: Layer, above: Layer, facets: np.ndarray, later: np.ndarray
+) -> np.ndarray:
+    """The values of a layer, from the layer above with its facets and values."""
+    count, dim, registers = len(layer.shapes), layer.vertices.shape[1] - 1, new_registers()
+    values, states = np.full(count, np.inf), np.zeros(count, np.uint8)
+    for some in _strides(len(facets)):
+        _hand_down(points, above.shapes[some], facets[some], later[some], states, values)
+    doubts = False
+    for some in _strides(count):
+        doubts |= _measure(points, layer.shapes[some], dim, states[some], values[some], registers)
+    for some in _strides(len(facets) * doubts):
+        _decide(points, above.shapes[some], facets[some], states, registers)
+    if doubts:
+        states[:] = np.where(states == _DOUBTFUL, _FREE, _ATTACHED)
+        for some in _strides(count):
+            _measure(points, layer.shapes[some], dim, states[some], values[some], registers)
+    return values
+
+
+def _strides(count: int) -> Iterator[slice]:
+    for begin in range(0, count, _STRIDE):
+        checkpoint()
+        yield slice(begin, begin + _STRIDE)
+
+
+@kernel
+def _hand_down(
+    points: np.ndarray,
+    shapes: np.ndarray,
+    facets: np.ndarray,
+    later: np.ndarray,
+    states: np.ndarray,
+    values: np.ndarray,
+) -> None:
+    """Give each facet the least value of its cofacets, and what floats can tell of its state."""
+    size = wide(facets.shape[1])
+    for k in range(len(shapes)):
+        for i in range(size):
+            facet = np.uint32(facets[k, i])
+            values[facet] = min(values[facet], later[k])
+            side = quick_attachment(points, with_last(corners(shapes, k), i, size), size - 1)
+            states[facet] = max(wide(states[facet]), _DOUBTFUL + side)
+
+
+@kernel
+def _measure(
+    points: np.ndarray,
+    shapes: np.ndarray,
+    dim: int,
+    states: np.ndarray,
+    values: np.ndarray,
+    registers: np.ndarray,
+) -> bool:
+    """Give the free simplices their radii. Return whether a doubt is left that changes a value."""
+    keep_small()
+    doubts = False
+    for k in range(len(shapes)):
+        if states[k] != _ATTACHED:
+            own = squared_radius(points, corners(shapes, k), dim, registers)
+            if states[k] == _FREE or own == values[k]:
+                values[k], states[k] = own, _FREE
+            else:
+                doubts = True
+    return doubts
+
+
+@kernel
+def _decide(
+    points: np.ndarray,
+    shapes: np.ndarray,
+    facets: np.ndarray,
+    states: np.ndarray,
+    registers: np.ndarray,
+) -> None:
+    """Find which of the doubtful facets are attached."""
+    keep_small()
+    size = wide(facets.shape[1])
+    for k in range(len(shapes)):
+        for i in range(size):
+            simplex = with_last(corners(shapes, k), i, size)
+            if states[facets[k, i]] == _DOUBTFUL and is_attached(
+                points, simplex, size - 1, registers
+            ):
+                states[facets[k, i]] = _ATTACHED

@@ -1,0 +1,70 @@
+"""The pieces of an alpha complex, as listed complexes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mvss_tda.algebra.order import places, starts
+from mvss_tda.geometry.stars import Stars
+from mvss_tda.kinds.alpha.cloud import Scale
+from mvss_tda.kinds.alpha.listing import Faces, list_faces
+from mvss_tda.kinds.alpha.seams import Simplices
+from mvss_tda.kinds.listed.complex import Listed
+from mvss_tda.runtime.spill import Parcel
+from mvss_tda.spectral.contracts import Piece
+
+
+class Cells(NamedTuple):
+    """The cells of one patch, and the row of the cloud for each of their points."""
+
+    stars: Stars
+    numbers: np.ndarray
+
+    @property
+    def nbytes(self) -> int:
+        return self.numbers.nbytes + sum(array.nbytes for array in self.stars[:4])
+
+
+class Patch(NamedTuple):
+    """Its own cells do not give the values of its shared simplices, so those come with it."""
+
+    cells: Parcel[Cells]
+    shared: Simplices
+    scale: Scale
+    nbytes: int
+
+    def build(self, top: int, threads: int) -> Piece:
+        stars, numbers = self.cells.open()
+        faces = list_faces(stars)
+        numbers = numbers[stars.positions.searchsorted(faces.positions)]
+        whole = Listed(faces.layers, faces.values, faces.positions)
+        for values, (rows, squares) in zip(faces.values, self.shared, strict=False):
+            values[whole.find(places(faces.positions, rows))] = squares
+        listed = as_listed(faces, self.scale, top + 1)
+        return listed.piece(numbers[places(faces.positions, listed.labels)], top, threads)
+
+
+def as_listed(faces: Faces, scale: Scale, top: int) -> Listed:
+    """Up to the threshold and a dimension, with the positions as labels."""
+    layers, facets = faces.layers[: top + 1], faces.facets[: top + 1]
+    values, labels = [scale.values(squares) for squares in faces.values[: top + 1]], faces.positions
+    kept = [scale.keeps(layer) for layer in values]
+    if not all(map(np.all, kept)):
+        new = [starts(chosen).astype(np.int32) for chosen in kept]
+        layers = [new[0][layer[chosen]] for layer, chosen in zip(layers, kept, strict=True)]
+        facets = [rows[chosen] for rows, chosen in zip(facets, kept, strict=True)]
+        facets[1:] = [below[rows] for below, rows in zip(new, facets[1:], strict=False)]
+        values = [layer[chosen] for layer, chosen in zip(values, kept, strict=True)]
+        labels = labels[kept[0]]
+    listed = Listed(layers, values, labels)
+    vars(listed)["facets"] = facets
+    return listed
+
+
+def overlap(shared: Simplices, scale: Scale) -> Listed:
+    """Up to the threshold, with the positions as labels."""
+    values = [scale.values(squares) for _, squares in shared]
+    kept = [scale.keeps(layer) for layer in values]
+    labels = shared[0][0][kept[0], 0]
+    layers = [places(labels, rows[chosen]) for (rows, _), chosen in zip(shared, kept, strict=True)]
+    return Listed(layers, [layer[k] for layer, k in zip(values, kept, strict=True)], labels)

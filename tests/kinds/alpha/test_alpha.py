@@ -1,0 +1,242 @@
+"""`mv.alpha` against GUDHI's exact arithmetic, and against itself on other covers."""
+
+import itertools
+
+import gudhi
+import numpy as np
+import pytest
+
+import mvss_tda as mv
+from tests import oracle
+from tests.oracle import RECTANGLE, assert_diagrams
+
+
+def grid(*shape):
+    return np.indices(shape).reshape(len(shape), -1).T * 1.0
+
+
+def rotated(points, rng):
+    return points @ np.linalg.qr(rng.normal(size=(points.shape[1],) * 2))[0]
+
+
+def crystal(cells):
+    return (grid(cells, cells, cells)[:, None] + np.vstack([[0, 0, 0], 1 - np.eye(3)]) / 2).reshape(
+        -1, 3
+    )
+
+
+def on_sphere(count, dim, rng):
+    points = rng.normal(size=(count, dim))
+    return points / np.linalg.norm(points, axis=1)[:, None]
+
+
+def skew_lines(count):
+    t, zero = np.linspace(-1, 1, count), np.zeros(count)
+    return np.vstack([np.c_[t, zero, zero], np.c_[zero, t, zero + 1]])
+
+
+CLOUDS = {
+    "plane": lambda rng: rng.random((600, 2)),
+    "space": lambda rng: rng.random((400, 3)),
+    "clumps": lambda rng: rng.random((5, 3)).repeat(60, 0) + rng.normal(0, 1e-3, (300, 3)),
+    "scales": lambda rng: rng.normal(size=(200, 3)) * 10.0 ** rng.integers(-12, 12, (200, 1)),
+    "square lattice": lambda rng: grid(17, 13) * 0.1,
+    "cubic lattice": lambda rng: grid(6, 5, 7) * 0.1,
+    "shuffled crystal": lambda rng: rng.permutation(crystal(4) * 4.05),
+    "rotated lattice": lambda rng: rotated(grid(12, 12), rng),
+    "rotated crystal": lambda rng: rotated(crystal(3), rng),
+    "circle": lambda rng: on_sphere(200, 2, rng),
+    "wheel": lambda rng: np.vstack([[0, 0], on_sphere(900, 2, rng)]),
+    "sphere": lambda rng: on_sphere(200, 3, rng),
+    "exact sphere": lambda rng: (all := grid(19, 19, 19) - 9)[(all**2).sum(axis=1) == 81],
+    "level plane": lambda rng: np.insert(rng.random((200, 2)), 1, 7.0, axis=1),
+    "tilted plane": lambda rng: rng.integers(0, 30, (200, 2)) @ [[1.0, 2, 3], [1, 0, -1]],
+    "nearly a plane": lambda rng: rotated(np.pad(rng.random((150, 2)), [(0, 0), (0, 1)]), rng),
+    "one coordinate": lambda rng: rng.random((100, 1)),
+    "line in the plane": lambda rng: rng.integers(0, 500, (100, 1)) * [1.0, -3],
+    "line in space": lambda rng: rng.integers(0, 500, (100, 1)) * [1.0, -3, 2],
+    "skew lines": lambda rng: skew_lines(40),
+    "repeats": lambda rng: rng.random((60, 3))[rng.integers(0, 60, 300)],
+    "one place": lambda rng: np.ones((40, 3)),
+    "three decimals": lambda rng: np.round(rng.random((400, 3)) / 50, 3),
+    "offset": lambda rng: np.round(rng.random((300, 3)), 3) + 1e6,
+    "offset lattice": lambda rng: grid(5, 5, 5) * 0.1 + 1e6,
+    "float32": lambda rng: rng.random((300, 3), np.float32),
+    "tiny": lambda rng: rng.random((100, 3)) * 1e-30,
+    "huge": lambda rng: rng.random((100, 3)) * 1e39,
+    "four coordinates": lambda rng: rng.random((40, 4)),
+}
+
+
+def by_gudhi(points, weights=None, threshold=np.inf):
+    tree = gudhi.AlphaComplex(points, weights, "exact").create_simplex_tree(threshold)
+    return oracle.tree_diagrams(tree, points.shape[1] - 1, 3)
+
+
+def assert_close(diagrams, expected):
+    """The births and the deaths agree in the last few bits, and so do the bars beyond those."""
+    assert len(diagrams) == len(expected)
+    for pair in zip(diagrams, expected, strict=True):
+        ours, theirs = (bars[~np.isclose(*bars.T, rtol=1e-13, atol=0)] for bars in pair)
+        np.testing.assert_allclose(np.sort(ours, axis=0), np.sort(theirs, axis=0), rtol=1e-14)
+        ours, theirs = (np.sort(np.diff(bars)[:, 0]) for bars in (ours, theirs))
+        size = np.abs(pair[0][np.isfinite(pair[0])]).max(initial=0)
+        np.testing.assert_allclose(ours, theirs, rtol=0, atol=1e-14 * size)
+
+
+def covers(points, rng):
+    labels = rng.integers(0, 4, len(points))
+    return [2, 9, mv.covers.Voronoi(4), mv.covers.Partition(labels)]
+
+
+@pytest.mark.parametrize("weighted", [False, True], ids=["plain", "weighted"])
+@pytest.mark.parametrize("name", CLOUDS)
+def test_clouds(name, weighted):
+    rng = np.random.default_rng(list(CLOUDS).index(name))
+    points, weights = CLOUDS[name](rng), None
+    if weighted:  # few values, so that ties remain, and large enough to hide some points
+        weights = rng.integers(-1, 3, len(points)) * float(np.ptp(points, axis=0).max() / 8) ** 2
+    whole = mv.alpha(points, weights=weights, squared=True, field=3, cover=1)
+    assert_close(whole.diagrams, by_gudhi(points.astype(float), weights))
+    for cover in covers(points, rng):
+        result = mv.alpha(points, weights=weights, squared=True, field=3, cover=cover)
+        assert_diagrams(result, whole.diagrams)
+    order = rng.permutation(len(points))
+    weights = None if weights is None else weights[order]
+    assert_diagrams(mv.alpha(points[order], weights=weights, squared=True, field=3), whole.diagrams)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_few_points_on_a_coarse_grid(seed):
+    rng = np.random.default_rng(seed)
+    points = rng.integers(0, 3, (rng.integers(1, 14), rng.integers(1, 4))) * 0.7
+    weights = rng.integers(0, 3, len(points)) * 0.49 if seed % 2 else None
+    result = mv.alpha(points, weights=weights, squared=True, cover=int(rng.integers(1, 6)))
+    assert_close(result.diagrams, by_gudhi(points, weights))
+
+
+@pytest.mark.parametrize("dim", [2, 3, 4])
+def test_a_threshold_is_inclusive_and_in_the_unit_of_the_values(dim):
+    rng = np.random.default_rng(dim)
+    points = rng.random((300 if dim < 4 else 50, dim))
+    squares, radii = mv.alpha(points, squared=True).diagrams, mv.alpha(points)
+    assert_diagrams(radii, list(map(np.sqrt, squares)))
+    for limit in (0, *np.sort(radii.diagrams[1][:, 1])[[0, 30]]):
+        cut = [np.where(bars > limit, np.inf, bars)[bars[:, 0] <= limit] for bars in radii.diagrams]
+        for cover in (1, 6):
+            result = mv.alpha(points, threshold=limit, cover=cover)
+            assert_diagrams(result, [bars[np.lexsort(bars.T[::-1])] for bars in cut])
+            assert result.threshold == limit
+
+
+@pytest.mark.parametrize("limit", [-1, -0.005, 0.002])
+def test_a_threshold_removes_weighted_points(limit):
+    rng = np.random.default_rng(0)
+    points, weights = rng.random((300, 3)), rng.random(300) / 100
+    for cover in (1, 6):
+        result = mv.alpha(points, weights=weights, squared=True, threshold=limit, cover=cover)
+        assert_close(result.diagrams, by_gudhi(points, weights, limit))
+
+
+def test_small_known_clouds():
+    assert_diagrams(mv.alpha(RECTANGLE), [[[0, 1.5], [0, 1.5], [0, 2], [0, np.inf]], [[2, 2.5]]])
+    assert_diagrams(mv.alpha(RECTANGLE, 0), [[[0, 1.5], [0, 1.5], [0, 2], [0, np.inf]]])
+    assert_diagrams(mv.alpha([[1, 2]], 3), [[[0, np.inf]], [], [], []])
+    assert_diagrams(mv.alpha(np.empty((0, 3))), [[], [], []])
+    pair = mv.alpha([[0, 0], [4, 0]], weights=[1, 4], squared=True)
+    assert_diagrams(pair, [[[-4, np.inf], [-1, 1.640625]], []])
+
+
+def test_an_upright_lattice_has_no_short_bars():
+    h0, h1, h2 = mv.alpha(grid(5, 5, 5) * 0.1, squared=True, cover=3).diagrams
+    np.testing.assert_allclose(h0, [[0, 0.0025]] * 124 + [[0, np.inf]])
+    np.testing.assert_allclose(h1, [[0.0025, 0.005]] * 176)
+    np.testing.assert_allclose(h2, [[0.005, 0.0075]] * 64)
+    assert [len(np.unique(bars, axis=0)) for bars in mv.alpha(crystal(5)).diagrams] == [2, 1, 2]
+
+
+def tiled(points, sides, copies):
+    shifts = np.array(list(itertools.product(copies, repeat=len(sides))))
+    return (points + (shifts * sides)[:, None]).reshape(-1, len(sides))
+
+
+@pytest.mark.parametrize("weighted", [False, True], ids=["plain", "weighted"])
+@pytest.mark.parametrize(("count", "sides"), [(20, [3]), (150, [2, 3]), (400, [1, 1.25, 1])])
+def test_a_periodic_box_is_the_middle_of_its_tiling(count, sides, weighted):
+    rng, dim = np.random.default_rng(count), len(sides)
+    points = np.round(rng.random((count, dim)) * sides * 2**30) / 2**30  # its copies are exact
+    weights = rng.random(count) / 100 * weighted
+    copies, heavy = tiled(points, sides, (0, -1, 1)), np.tile(weights, 3**dim)
+    near = (np.abs(copies / sides - 0.5) < 1).all(axis=1)
+    tiling = gudhi.AlphaComplex(copies[near], heavy[near], "exact").create_simplex_tree()
+    numbers, torus = np.flatnonzero(near) % count, gudhi.SimplexTree()
+    for simplex, value in tiling.get_filtration():
+        if simplex[0] < count:
+            torus.insert(numbers[simplex].tolist(), value)
+    options = {"weights": weights if weighted else None, "periodic": sides, "squared": True}
+    whole = mv.alpha(points, field=3, cover=1, **options)
+    assert_close(whole.diagrams, oracle.tree_diagrams(torus, dim, 3))
+    moved = points + rng.integers(-3, 4, points.shape) * sides + 0.375
+    for cover in covers(points, rng):
+        assert_diagrams(mv.alpha(moved, field=3, cover=cover, **options), whole.diagrams)
+
+
+def test_repeating_a_box_repeats_its_short_bars():
+    points = np.round(np.random.default_rng(0).random((300, 2)) * 2**30) / 2**30
+    one, four = mv.alpha(points, periodic=1), mv.alpha(tiled(points, [1, 1], (0, 1)), periodic=2)
+    assert one.betti_numbers(1) == four.betti_numbers(1) == [1, 2, 1]
+    for small, large in zip(one.diagrams, four.diagrams, strict=True):
+        small, large = small[small[:, 1] < 0.02], large[large[:, 1] < 0.02]
+        np.testing.assert_array_equal(small.repeat(4, axis=0), large)
+
+
+@pytest.mark.parametrize("cover", [1, 3])
+@pytest.mark.parametrize(
+    ("points", "sides"),
+    [(grid(1, 1), 1), (grid(2, 9), [2, 9]), (grid(5, 5, 2), [5, 5, 2]), (grid(5, 5, 1), 5)],
+)
+def test_a_box_too_small_is_refused(points, sides, cover):
+    with pytest.raises(ValueError, match=r"too small for its points to triangulate: point \d+"):
+        mv.alpha(points, periodic=sides, cover=cover)
+    sides = np.broadcast_to(sides, points.shape[1])
+    result = mv.alpha(tiled(points, sides, (0, 1, 2)), periodic=3 * sides, cover=cover)
+    assert result.betti_numbers(99) == ([1, 2, 1], [1, 3, 3, 1])[len(sides) - 2]
+
+
+def test_a_memmap_and_a_file_are_read(tmp_path):
+    points = np.random.default_rng(0).random((500, 3))
+    np.save(tmp_path / "points.npy", points)
+    for given in (
+        np.load(tmp_path / "points.npy", mmap_mode="r"),
+        mv.read(tmp_path / "points.npy"),
+    ):
+        assert_diagrams(mv.alpha(given, cover=3), mv.alpha(points).diagrams)
+
+
+@pytest.mark.parametrize(
+    ("points", "options", "words"),
+    [
+        ([[0, 1], [2, np.nan]], {}, "NaN at row 1, column 1"),
+        ([[0, 1], [np.inf, 0]], {}, "inf at row 1"),
+        ([[0, 1], [2]], {}, "ragged"),
+        (RECTANGLE * 1e50, {}, "rescale"),
+        (RECTANGLE * 1e-50, {}, "rescale"),
+        (RECTANGLE, {"weights": [1] * 4}, "squared=True"),
+        (RECTANGLE, {"weights": [1] * 3, "squared": True}, "each of the 4 points"),
+        (RECTANGLE, {"weights": [1, 1, np.nan, 1], "squared": True}, "point 2 is NaN"),
+        (RECTANGLE, {"weights": [1, np.inf, 1, 1], "squared": True}, "point 1 is inf"),
+        (RECTANGLE, {"periodic": [5, 0]}, "positive"),
+        (RECTANGLE, {"periodic": [5, -5]}, "positive"),
+        (RECTANGLE, {"periodic": [5, np.nan]}, "positive"),
+        (RECTANGLE, {"periodic": [5, np.inf]}, "finite"),
+        (RECTANGLE, {"periodic": [5, 1e-20]}, "within a factor"),
+        (RECTANGLE, {"periodic": [5, 5, 5]}, "2 side lengths"),
+        (RECTANGLE, {"periodic": True}, "2 side lengths"),
+        (np.eye(5)[:, :4], {"periodic": 2}, "at most 3 dimensions"),
+        (RECTANGLE, {"threshold": np.nan}, "NaN"),
+        (RECTANGLE, {"threshold": -1}, "at least 0"),
+    ],
+)
+def test_bad_input(points, options, words):
+    with pytest.raises(ValueError, match=words):
+        mv.alpha(points, **options)
