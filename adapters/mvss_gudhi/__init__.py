@@ -4,11 +4,11 @@ Every name and submodule that is not defined here is GUDHI's own.
 """
 
 from mvss_gudhi import _fallthrough
-from mvss_gudhi.delaunay_complex import AlphaComplex
+from mvss_gudhi.delaunay_complex import AlphaComplex, DelaunayCechComplex
 from mvss_gudhi.rips_complex import RipsComplex
 from mvss_gudhi.simplex_tree import SimplexTree, persistence
 
-__all__ = ["AlphaComplex", "RipsComplex", "SimplexTree", "persistence"]
+__all__ = ["AlphaComplex", "DelaunayCechComplex", "RipsComplex", "SimplexTree", "persistence"]
 __all__ += [name for name in _fallthrough.exported_by(__name__) if name not in __all__]
 
 __getattr__, __dir__ = _fallthrough.names_for(__name__)

@@ -6,6 +6,7 @@ from itertools import repeat
 import gudhi
 import numpy as np
 
+from mvss_gudhi._delaunay import Delaunay
 from mvss_gudhi._pairing import Bars, Pairing, outlasts
 from mvss_gudhi._skeleton import Skeleton
 from mvss_tda.backend import (
@@ -18,6 +19,8 @@ from mvss_tda.backend import (
 )
 
 Diagram = list[tuple[int, tuple[float, float]]]
+
+_SPACE = 3  # a Delaunay complex that is not listed has no higher dimension
 
 
 def by_death(diagram: np.ndarray) -> np.ndarray:
@@ -35,7 +38,7 @@ class Computed:
     def __init__(
         self, tree: gudhi.SimplexTree, dim_max: bool, min_persistence: float, options: Options
     ) -> None:
-        skeleton: Skeleton | None = getattr(tree, "_skeleton", None)
+        skeleton: Skeleton | Delaunay | None = getattr(tree, "_skeleton", None)
         self._complex, self._dim_max = skeleton or as_listed(tree), dim_max
         # A listed tree is taken at its word, as `set_dimension` may have changed it.
         self._dimension = None if skeleton else tree.dimension()
@@ -53,27 +56,29 @@ class Computed:
 
     def _listed(self) -> Listed:
         complex = self._complex
-        return as_listed(complex.listed()) if isinstance(complex, Skeleton) else complex
+        return complex if isinstance(complex, Listed) else as_listed(complex.listed())
 
     def _find_bars(self) -> list[Bars]:
         complex = self._complex
         # A diagram shows no bar of zero length, and nothing that happens at inf.
         if self._min_persistence < 0 or (isinstance(complex, Listed) and _reaches_inf(complex)):
             return self.pairing.bars
-        if isinstance(complex, Skeleton) and not (self._dim_max and complex.reaches(complex.top)):
-            diagrams = self._diagrams_below_top(complex)
+        if isinstance(complex, Delaunay):
+            diagrams = self._shown(complex, complex.diagrams(_SPACE, self._options))
+        elif isinstance(complex, Skeleton) and not (self._dim_max and complex.reaches(complex.top)):
+            # Below its top, a skeleton has the homology of the whole flag complex.
+            diagrams = rips_diagrams(complex.distances, max(complex.top - 1, 0), self._options)
+            diagrams = self._shown(complex, diagrams)
         elif self._n_dims:
             diagrams = diagrams_of(self._listed(), self._n_dims - 1, self._options)
         else:
             diagrams = []
         return [self._as_bars(diagram) for diagram in diagrams]
 
-    def _diagrams_below_top(self, skeleton: Skeleton) -> list[np.ndarray]:
-        """There a skeleton has the homology of the whole flag complex."""
-        diagrams = rips_diagrams(skeleton.distances, max(skeleton.top - 1, 0), self._options)
-        last = max(dim for dim, diagram in enumerate(diagrams) if len(diagram))
+    def _shown(self, complex: Skeleton | Delaunay, diagrams: list[np.ndarray]) -> list[np.ndarray]:
+        last = max((dim for dim, diagram in enumerate(diagrams) if len(diagram)), default=0)
         # A death proves that there is a simplex one dimension up.
-        if self._dim_max or (diagrams[last][:, 1] < np.inf).any() or skeleton.reaches(last + 1):
+        if self._dim_max or (diagrams[last][:, 1] < np.inf).any() or complex.reaches(last + 1):
             return diagrams
         return diagrams[:last]
 

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from mvss_tda.backend import (
     looks_like_correlations,
     warn_caller,
 )
+
+Precision = Literal["fast", "safe", "exact"]
 
 NULL_VERTEX = -1  # a GUDHI tree that holds it crashes, at the latest when it is freed
 
@@ -45,6 +47,19 @@ def as_coordinates(given: Any) -> np.ndarray:
     points = as_points(given)
     as_distances(points, "euclidean", math.inf)  # refuses a cloud whose squared radii overflow
     return points
+
+
+def as_weights(given: Any, count: int) -> np.ndarray:
+    weights = as_real(given, "weights").astype(np.float64)
+    if weights.shape != (count,) or not np.isfinite(weights).all():
+        raise ValueError(f"weights must be one finite number for each of the {count} points")
+    return weights
+
+
+def check_precision(given: Any) -> str:
+    if given not in (known := get_args(Precision)):
+        raise ValueError(f"precision must be one of {list(known)}, not {given!r}")
+    return given
 
 
 def check_vertices(vertices: Any) -> None:

@@ -1,4 +1,4 @@
-"""A GUDHI tree that lists the simplices of its Rips complex only when something needs them.
+"""A GUDHI tree that lists the simplices of its complex only when something needs them.
 
 Until then its C++ object is not constructed at all, and GUDHI's bindings refuse such an object. So
 a route that goes round the methods here gets a TypeError, and never a tree with simplices missing.
@@ -11,6 +11,7 @@ from typing import Any, Self
 
 import gudhi
 
+from mvss_gudhi._delaunay import Delaunay
 from mvss_gudhi._skeleton import Skeleton
 
 # Older bindings construct an empty tree unasked, which would then pass for the complex.
@@ -23,7 +24,7 @@ _listing = threading.RLock()
 
 
 class LazyTree(gudhi.SimplexTree):
-    _skeleton: Skeleton | None = None  # set for as long as the simplices are not listed
+    _skeleton: Skeleton | Delaunay | None = None  # set for as long as the simplices are not listed
     _pers: Any = None  # where GUDHI keeps the result of `compute_persistence`
 
     def __init__(self, other: gudhi.SimplexTree | None = None) -> None:
@@ -34,7 +35,7 @@ class LazyTree(gudhi.SimplexTree):
             super().__init__(other)
 
     @classmethod
-    def _deferring(cls, skeleton: Skeleton) -> Self:
+    def _deferring(cls, skeleton: Skeleton | Delaunay) -> Self:
         tree = cls.__new__(cls)
         tree._skeleton = skeleton
         return tree

@@ -10,6 +10,7 @@ import gudhi
 import numpy as np
 
 from mvss_gudhi._computed import Computed, Diagram
+from mvss_gudhi._delaunay import Delaunay
 from mvss_gudhi._extended import Scale, scale_after, scale_before, subdiagrams
 from mvss_gudhi._inputs import as_integer, as_number, check_vertices, engine_options
 from mvss_gudhi._lazy import LazyTree
@@ -203,7 +204,8 @@ def _restored(
     if state is not None:
         gudhi.SimplexTree.__setstate__(tree, state)
     tree.__dict__.update(attributes)
-    for name, kind in (("_skeleton", Skeleton), ("_scale", Scale)):
-        if version and attributes.get(name):
-            setattr(tree, name, kind(*attributes[name]))
+    if version and (arguments := attributes.get("_skeleton")):
+        tree._skeleton = (Delaunay if isinstance(arguments[0], str) else Skeleton)(*arguments)
+    if version and attributes.get("_scale"):
+        tree._scale = Scale(*attributes["_scale"])
     return tree

@@ -1,31 +1,28 @@
-"""GUDHI's CechPersistence transformer."""
+"""GUDHI's CechPersistence and WeightedCechPersistence transformers."""
 
 import math
-from dataclasses import replace
-from typing import Any, Literal, get_args
+from typing import Any
 
-import gudhi
 import numpy as np
 
 from mvss_gudhi import _fallthrough
 from mvss_gudhi._computed import by_death
-from mvss_gudhi._inputs import as_coordinates
+from mvss_gudhi._delaunay import Delaunay
+from mvss_gudhi._inputs import Precision, as_coordinates, check_precision
 from mvss_gudhi.sklearn._transformer import PersistenceTransformer
-from mvss_tda.backend import CoverChoice, Options, as_listed, diagrams_of
+from mvss_tda.backend import CoverChoice, Options, as_points
 
-__all__ = ["CechPersistence"]
+__all__ = ["CechPersistence", "WeightedCechPersistence"]
 
 __getattr__, __dir__ = _fallthrough.names_for(__name__)
 
-Precision = Literal["fast", "safe", "exact"]
-
 
 class CechPersistence(PersistenceTransformer):
-    """The Cech persistence diagrams of point clouds, from GUDHI's Delaunay-Cech complex.
+    """The Cech persistence diagrams of point clouds, which are those of their alpha complexes.
 
     Args:
         homology_dimensions: A list gives a list of diagrams for each sample, an integer just one.
-        precision: That of GUDHI's geometry.
+        precision: That of GUDHI's geometry, which serves beyond three dimensions.
         output_squared_values: Give squared radii instead of radii.
         threshold: The largest *squared* radius, inclusive, whichever unit the output has.
         homology_coeff_field: The prime p of the coefficients Z/p.
@@ -53,20 +50,48 @@ class CechPersistence(PersistenceTransformer):
         self.cover = cover
 
     def _check_own_parameters(self) -> None:
-        if self.precision not in (known := get_args(Precision)):
-            raise ValueError(f"precision must be one of {list(known)}, not {self.precision!r}")
+        check_precision(self.precision)
         if self.threshold < 0:
             raise ValueError(f"threshold is a squared radius, so it cannot be {self.threshold}")
 
     def _diagrams(self, sample: Any, max_dim: int, options: Options) -> list[np.ndarray]:
-        points = as_coordinates(sample)
-        if not len(points):
+        if not len(points := as_coordinates(sample)):
             return []
-        tree = gudhi.DelaunayCechComplex(points, self.precision).create_simplex_tree(
-            float(self.threshold), bool(self.output_squared_values)
-        )
-        complex = as_listed(tree)
-        if options.cover is not None:  # a cover may go by coordinates
-            complex = replace(complex, points=points[complex.labels])
-        diagrams = diagrams_of(complex, min(max_dim, points.shape[1]), options)
-        return [by_death(diagram) for diagram in diagrams]
+        limits = float(self.threshold), bool(self.output_squared_values)
+        complex = Delaunay("cech", points, None, self.precision, *limits)
+        return list(map(by_death, complex.diagrams(min(max_dim, points.shape[1]), options)))
+
+
+class WeightedCechPersistence(CechPersistence):
+    """The persistence diagrams of weighted alpha complexes. A sample's last column is the weights.
+
+    The arguments are those of `CechPersistence`, but the values are squared, and must be.
+    """
+
+    def __init__(
+        self,
+        homology_dimensions: Any = (0, 1),
+        precision: Precision = "safe",
+        output_squared_values: bool = True,
+        threshold: float = math.inf,
+        homology_coeff_field: int = 11,
+        n_jobs: int | None = None,
+        *,
+        cover: CoverChoice = "auto",
+    ) -> None:
+        settings = precision, output_squared_values, threshold, homology_coeff_field, n_jobs
+        super().__init__(homology_dimensions, *settings, cover=cover)
+
+    def _check_own_parameters(self) -> None:
+        check_precision(self.precision)
+
+    def _diagrams(self, sample: Any, max_dim: int, options: Options) -> list[np.ndarray]:
+        if not self.output_squared_values:
+            raise ValueError("weights need output_squared_values=True, as a value can be negative")
+        if not len(table := as_points(sample)):
+            return []
+        if table.shape[1] < 2:
+            raise ValueError("a sample needs a column of coordinates before that of the weights")
+        points, weights = as_coordinates(table[:, :-1]), table[:, -1]
+        complex = Delaunay("alpha", points, weights, self.precision, float(self.threshold), True)
+        return list(map(by_death, complex.diagrams(min(max_dim, points.shape[1]), options)))

@@ -69,10 +69,11 @@ def test_other_submodules_are_gudhis(name):
         ("simplex_tree", "SimplexTree", "mvss_gudhi"),
         ("rips_complex", "RipsComplex", "mvss_gudhi"),
         ("delaunay_complex", "AlphaComplex", "mvss_gudhi"),
-        ("delaunay_complex", "DelaunayCechComplex", "gudhi"),
+        ("delaunay_complex", "DelaunayCechComplex", "mvss_gudhi"),
+        ("delaunay_complex", "DelaunayComplex", "gudhi"),
         ("sklearn.rips_persistence", "RipsPersistence", "mvss_gudhi"),
         ("sklearn.cech_persistence", "CechPersistence", "mvss_gudhi"),
-        ("sklearn.cech_persistence", "WeightedCechPersistence", "gudhi"),
+        ("sklearn.cech_persistence", "WeightedCechPersistence", "mvss_gudhi"),
     ],
 )
 def test_module_paths_mirror_gudhis(module, name, owner):
@@ -129,7 +130,8 @@ def test_representations_take_our_diagrams(name, representation):
         ).fit_transform([POINTS, POINTS[:25]])
         for module in (mvss_gudhi.sklearn, gudhi.sklearn)
     )
-    assert np.array_equal(ours, theirs)
+    # GUDHI's radii are off in their last bits, where ours are rounded once.
+    np.testing.assert_allclose(ours, theirs, rtol=0, atol=1e-11 * (name == "CechPersistence"))
     assert ours.any()
 
 

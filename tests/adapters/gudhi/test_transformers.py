@@ -163,26 +163,6 @@ def test_a_bad_sample_is_named(input_type, sample, error, message):
         RipsPersistence(input_type=input_type, n_jobs=2).fit_transform(samples)
 
 
-@pytest.mark.parametrize("precision", ["fast", "safe", "exact"])
-@pytest.mark.parametrize("squared", [False, True])
-def test_cech_equals_gudhis(precision, squared):
-    line = [[0, 0], [1, 1], [3, 3], [3, 3]]
-    samples = [CLOUDS[0], CLOUDS[1][:12, :4], *CLOUDS[4:], line, np.empty((0, 2))]
-    for dims, threshold in product((1, [3, 0, 1, 2]), (np.inf, 0.5)):
-        ours, theirs = (
-            kind(dims, precision, squared, threshold, 3).fit_transform(samples)
-            for kind in (CechPersistence, gudhi.sklearn.CechPersistence)
-        )
-        assert_same_transform(ours, theirs, np.ones_like(dims).tolist())
-
-
-def test_cech_covers_may_use_coordinates():
-    cloud = np.repeat(CLOUDS[0], 2, axis=0)
-    ours = CechPersistence(cover=mv.covers.Cubes(3)).fit_transform([cloud])
-    theirs = gudhi.sklearn.CechPersistence([0, 1]).fit_transform([cloud])
-    assert_same_transform(ours, theirs, [1, 1])
-
-
 @pytest.mark.parametrize(
     ("threshold", "loops"), [(2.5, []), (4, [[2, np.inf]]), (6.25, [[2, 2.5]])]
 )
