@@ -33,6 +33,8 @@ def rips(
     progress: bool | None = None,
     pages: bool = False,
     cycles: bool = False,
+    min_persistence: float = 0,
+    locations: bool = False,
 ) -> Persistence:
     """The persistent homology of a Vietoris-Rips filtration, whose values are edge lengths.
 
@@ -52,12 +54,16 @@ def rips(
         progress: Whether to show a bar. By default a long run does, on a terminal or in a notebook.
         pages: Keep the spectral sequence, as `result.pages`.
         cycles: Keep what `result.cycle` needs.
+        min_persistence: Keep only the bars that are strictly longer, and those that never die.
+        locations: Tell where each bar is born and dies, as `result.locations`: an edge's ends.
 
     Raises:
         ValueError, TypeError: The input is not valid. The message names the cause and the place.
         MemoryError: The job cannot fit. The message says what it needs and what to change.
     """
-    options = check_options(field, cover, n_jobs, memory_limit, progress, pages, cycles)
+    options = check_options(
+        field, cover, n_jobs, memory_limit, progress, pages, cycles, min_persistence, locations
+    )
     max_dim = check_dimension(max_dim)
     try:
         with start_run(options) as run:
@@ -127,6 +133,8 @@ def persistence(
     progress: bool | None = None,
     pages: bool = False,
     cycles: bool = False,
+    min_persistence: float = 0,
+    locations: bool = False,
 ) -> Persistence:
     """The persistent homology of a filtered simplicial complex.
 
@@ -134,9 +142,11 @@ def persistence(
         complex: A `gudhi.SimplexTree`, a `FilteredComplex`, or an iterable of (simplex, value).
         max_dim: The highest dimension of homology; by default that of the complex.
 
-    The other arguments and the errors are those of `rips`.
+    The other arguments and the errors are those of `rips`. A location is a simplex.
     """
-    options = check_options(field, cover, n_jobs, memory_limit, progress, pages, cycles)
+    options = check_options(
+        field, cover, n_jobs, memory_limit, progress, pages, cycles, min_persistence, locations
+    )
     if max_dim is not None:
         max_dim = check_dimension(max_dim)
     with start_run(options) as run:

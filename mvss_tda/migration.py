@@ -54,6 +54,12 @@ class _Persistence:
         self.__class__ = mvss_tda.Persistence
 
 
+class _Report:
+    def __setstate__(self: Any, state: dict[str, Any]) -> None:
+        vars(self).update(state, levels=1, routed_bytes=state["message_bytes"])
+        self.__class__ = mvss_tda._stored_class("Report")
+
+
 def _cycles_again(sweep: Any) -> Any:
     """From the complex and the patches that the old result held."""
     from mvss_tda.engine.options import check_options
@@ -72,7 +78,7 @@ def _class_named(name: str) -> Any:
     if name in _MOVED:
         home, _, name = _MOVED[name].partition(":")
         return getattr(import_module(f"mvss_tda.{home}"), name)
-    if name in ("Persistence", "GluedComplex"):
+    if name in ("Persistence", "Report", "GluedComplex"):
         return globals()[f"_{name}"]
     if name in mvss_tda._STORED:
         return mvss_tda._stored_class(name)

@@ -1,9 +1,13 @@
 """Hypothesis picks the shape of a case and a seed; NumPy fills it in densely enough to matter."""
 
+from contextlib import contextmanager
+
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 
 import mvss_tda as mv
+from mvss_tda.engine import shaping
 from tests.oracle import tree_of
 
 generators = st.integers(0, 2**32).map(np.random.default_rng)
@@ -70,3 +74,12 @@ def make_cover(kind, rng, tree, points=None):
         "voronoi": lambda: mv.covers.Voronoi(count),
         "centres": lambda: mv.covers.Voronoi(landmarks=rng.normal(size=(count, points.shape[1]))),
     }[kind]()
+
+
+@contextmanager
+def shaped(halvings, depth):
+    """Glue up this tree, whatever the size."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(shaping, "FLAT", 0)
+        patch.setattr(shaping, "choose_shape", lambda *_: shaping.Shape(halvings, depth))
+        yield

@@ -49,7 +49,8 @@ def test_results_with_pages_and_cycles(name, opened):
     result, answers = opened(WHOLE["results"][name]), WHOLE["answers"][name]
     assert type(result) is mv.Persistence
     assert_diagrams(result, answers["diagrams"])
-    assert vars(result.report) == answers["report"]
+    assert vars(result.report).items() >= answers["report"].items()
+    assert (result.report.levels, result.report.routed_bytes) == (1, result.report.message_bytes)
     for dim, cycles in enumerate(answers["cycles"]):
         for i, cycle in enumerate(cycles):
             assert tuple(array.tolist() for array in result.cycle(dim, i)) == cycle

@@ -17,7 +17,7 @@ from mvss_tda.algebra.reduction import reduce
 _FEW = 256  # cycles, in which a boundary may be written in full
 
 
-class Layer(NamedTuple):
+class Level(NamedTuple):
     """One dimension of a complex, with a row for each positive cell, the oldest first."""
 
     cells: Graded  # their boundaries, in the rows of the layer below
@@ -26,7 +26,7 @@ class Layer(NamedTuple):
     boundaries: Graded  # a basis of them, by degree
 
 
-def layers(boundaries: Iterable[Graded], prime: int) -> Iterator[Layer]:
+def levels(boundaries: Iterable[Graded], prime: int) -> Iterator[Level]:
     """From the boundaries of the cells of dimension 0 to n, the layers up to dimension n - 1."""
     upward = iter(boundaries)
     span = Span(next(upward), 0, prime)
@@ -35,11 +35,11 @@ def layers(boundaries: Iterable[Graded], prime: int) -> Iterator[Layer]:
         row = np.full(len(cells.degrees), -1)
         row[positive] = np.arange(len(positive))
         span = Span(above.renumber(row), len(positive), prime)
-        yield Layer(cells, row, cells.degrees[positive], _reduced(span).where(span.pivots >= 0))
+        yield Level(cells, row, cells.degrees[positive], _reduced(span).where(span.pivots >= 0))
 
 
 def induced_bars(
-    source: Layer, target: Layer, chain_map: Columns, prime: int
+    source: Level, target: Level, chain_map: Columns, prime: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The kernel, the image and the cokernel.
 

@@ -11,8 +11,8 @@ from mvss_tda.algebra.order import grouped, ranges, starts
 from mvss_tda.runtime.budget import require
 from mvss_tda.runtime.crew import checkpoint
 
-# What a run holds for each piece, and for each atom of an overlap once it is cells and chains.
-_BYTES_PER_PIECE, _BYTES_PER_SHARED_ATOM = 6000, 300
+# What a run holds for each piece, and what listing takes for each atom of an overlap.
+_BYTES_PER_PIECE, _BYTES_PER_SHARED_ATOM = 6000, 100
 
 _TOO_LARGE = "the nerve of this cover"
 _FEWER_PATCHES = "Use fewer patches, or a threshold that lets them overlap less"

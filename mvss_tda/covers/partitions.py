@@ -8,9 +8,8 @@ import numpy as np
 
 from mvss_tda.covers.geodesic import geodesic_parts
 from mvss_tda.covers.parts import Cover, Ground, Parts, check_count, vertex_places
-from mvss_tda.geometry.kdtree import kd_order
+from mvss_tda.geometry.dealing import kd_parts
 from mvss_tda.geometry.points import as_points
-from mvss_tda.runtime.jit import frozen
 
 _SLICE = 1 << 18  # coordinates at a time, so that Ctrl-C is seen
 
@@ -21,7 +20,7 @@ class Partitioning(Cover, ABC):
 
 
 class Cubes(Partitioning):
-    """`n` axis-parallel boxes with equal numbers of points, made by k-d splits."""
+    """`n` axis-parallel boxes with equal numbers of points, or of a large sample of them."""
 
     def __init__(self, n: int) -> None:
         self.n = check_count(n, "the number of patches")
@@ -32,12 +31,7 @@ class Cubes(Partitioning):
     def _parts(self, ground: Ground, threads: int) -> Parts:
         points = _coordinates(ground, self)
         count = max(min(self.n, len(points)), 1)
-        cuts = np.arange(count + 1) * len(points) // count
-        parts = np.empty(len(points), np.int32)
-        order = kd_order(frozen(points, np.float64), cuts, halves=True, threads=threads)
-        for part in range(count):
-            parts[order[cuts[part] : cuts[part + 1]]] = part
-        return Parts(parts, count, boxy=True)
+        return Parts(kd_parts(points, count, threads), count, boxy=True)
 
 
 class _LandmarkCover(Partitioning):

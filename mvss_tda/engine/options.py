@@ -1,7 +1,8 @@
-"""The keyword arguments that `rips` and `persistence` share, checked before any work."""
+"""The keyword arguments that the computing functions share, checked before any work."""
 
 import math
 import operator
+from numbers import Real
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -25,6 +26,13 @@ class Options(NamedTuple):
     progress: bool | None
     pages: bool
     cycles: bool
+    min_persistence: float = 0
+    locations: bool = False
+
+    @property
+    def keep_cells(self) -> bool:
+        """Pages and cycles need the glued complex with no bar settled, and so one level."""
+        return self.pages or self.cycles
 
 
 def check_options(
@@ -35,6 +43,8 @@ def check_options(
     progress: Any = None,
     pages: Any = False,
     cycles: Any = False,
+    min_persistence: Any = 0,
+    locations: Any = False,
 ) -> Options:
     return Options(
         check_prime(field),
@@ -44,6 +54,8 @@ def check_options(
         None if progress in (None, "auto") else check_switch(progress, "progress"),
         check_switch(pages, "pages"),
         check_switch(cycles, "cycles"),
+        check_min_persistence(min_persistence),
+        check_switch(locations, "locations"),
     )
 
 
@@ -53,6 +65,14 @@ def check_dimension(dim: Any, name: str = "max_dim") -> int:
     if not 0 <= operator.index(dim) <= _HIGHEST_DIMENSION:
         raise ValueError(f"{name} must be between 0 and {_HIGHEST_DIMENSION:,}, not {dim}")
     return operator.index(dim)
+
+
+def check_min_persistence(length: Any) -> float:
+    if isinstance(length, bool) or not isinstance(length, Real):
+        raise TypeError(f"min_persistence must be a number, not {length!r}")
+    if not float(length) >= 0:
+        raise ValueError(f"min_persistence must be 0 or more, not {length}: no bar has zero length")
+    return float(length)
 
 
 def _check_cover(cover: Any) -> Cover | int | None:

@@ -14,7 +14,6 @@ _QUICK_OVERLAP = 1.25  # the most overlap that speed is worth
 _THRIFTY_OVERLAP = 4.0  # and that memory is
 _TASKS_SHARE = 0.7  # of the memory; the rest is for the cover, the mail and the tasks that wait
 _HEADROOM = 1.3  # for a patch's halo, and for data that is not even
-_BYTES_PER_VERTEX = 64  # for the cover and the diagrams
 _BASE = 2e6  # that a run of any size may take
 _SAMPLE = 4096
 
@@ -38,9 +37,7 @@ class Planner:
 
     def layouts(self) -> Iterator[Layout]:
         """The best layout first, then thriftier ones in case a piece outgrows its estimate."""
-        n, cover = self.complex.n_vertices, self.options.cover
-        require(_BYTES_PER_VERTEX * n, f"a complex of {n:,} vertices")
-        self.room = room_left()
+        cover, self.room = self.options.cover, room_left()
         covers = [self.complex.cut(cover, self.top, self.threads)] if cover else self._covers()
         for patchwork in covers:
             yield (layout := self._lay_out(patchwork, self.options.workers))
@@ -49,17 +46,17 @@ class Planner:
 
     def enough(self) -> float:
         """A memory limit under which the run will finish, with room to spare."""
-        complex, options, work, copies = self.complex, self.options, self.size, 0.0
+        complex, options, work, gluing = self.complex, self.options, self.size, 0.0
         if options.cover not in (None, 1):
-            copies = 2.0
-        elif options.cover is None and not (options.pages or options.cycles):
+            gluing = self._gluing(2, 1)
+        elif options.cover is None and not options.keep_cells:
             count = math.ceil(4 * self.size / LARGEST_PATCH)
             if count > 4 and complex.sample(_SAMPLE) is not complex:
                 trial, patchwork = self._with_little_overlap(count, _THRIFTY_OVERLAP)
                 work *= max(patchwork.sizes) / trial.n_vertices
-                copies = overlap(patchwork, trial) - 1
-        kept = 2 * self.size if options.pages or options.cycles else 0
-        return _BASE + complex.margin(self.top) * work + 2 * self._gluing(copies) + kept
+                gluing = self._gluing(overlap(patchwork, trial) - 1, len(patchwork.sizes))
+        kept = 2 * self.size if options.keep_cells or options.locations else 0
+        return _BASE + complex.margin(self.top) * work + 2 * gluing + kept
 
     def _lay_out(self, patchwork: Patchwork, workers: int) -> Layout:
         count, most = len(patchwork.sizes), max(patchwork.sizes)
@@ -70,8 +67,6 @@ class Planner:
             require(largest, f"a patch of {most:,} vertices")
         if count == 1:
             return Layout(patchwork, 1, self.threads)
-        if (gluing := self._gluing(overlap(patchwork, self.complex) - 1)) > 2 * self.room:
-            require(gluing, f"gluing {count:,} patches")
         if here or limited:
             workers = int(max(min(workers, _TASKS_SHARE * self.room / (1 + largest)), 1))
         # Among many patches, an idle worker soon finds another one.
@@ -124,7 +119,9 @@ class Planner:
         return self.complex, self.complex.cut(1, self.top)
 
     def _can_glue(self, patchwork: Patchwork) -> bool:
-        return self._gluing(overlap(patchwork, self.complex) - 1) < self.room
+        return self._gluing(overlap(patchwork, self.complex) - 1, len(patchwork.sizes)) < self.room
 
-    def _gluing(self, copies: float) -> float:
-        return self.complex.n_vertices * (_BYTES_PER_VERTEX + self.complex.bytes_per_copy * copies)
+    def _gluing(self, copies: float, count: int) -> float:
+        """The root of a tree has one cut, of about as many as there are patches along a side."""
+        cuts = 1 if self.options.keep_cells else count ** (1 / 3)
+        return self.complex.n_vertices * self.complex.bytes_per_copy * copies / cuts

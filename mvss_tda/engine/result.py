@@ -19,16 +19,18 @@ class Report(Stored):
     """How a result was computed."""
 
     patches: int
-    pieces: int  # the patches and their intersections; one task each
+    pieces: int  # the patches and their intersections
     glued_cells: int  # the cells of all pieces
-    serial_cells: int  # those of them that were left for the last, serial reduction
+    serial_cells: int  # those of them that were left for the root, the last and serial reduction
     overlap: float  # the number of patches that hold a vertex, on average
     messages: int  # one from each intersection to each of its faces in the nerve
     message_bytes: int  # in all
     spilled_bytes: int  # that waited on disk, under a memory limit
-    task_bytes: int  # of the largest task, with its messages
+    task_bytes: int  # of the largest piece, with its messages
     workers: int
     seconds: dict[str, float]  # for "input", "cover", "sweep" and "glue"
+    levels: int = 1  # of the tree of patch groups
+    routed_bytes: int = 0  # of the messages that were not within one task
 
 
 class Persistence(Stored):
@@ -37,11 +39,14 @@ class Persistence(Stored):
     `diagrams[d]` is a float64 array of shape (n, 2): the bars [birth, death) of dimension d, by
     birth and then by death. A class that never dies has death inf. No bar has zero length.
     `threshold` is the value at which the filtration was cut off, or inf. If `superlevel` is set,
-    the values fall: the rows descend, each birth is above its death, and never is -inf.
+    the values fall: the rows descend, each birth is above its death, and never is -inf. Finite
+    bars no longer than `min_persistence` were left out.
     """
 
     threshold: float = np.inf
     superlevel: bool = False
+    min_persistence: float = 0
+    _locations: list[tuple[np.ndarray, ...]] | None = None
 
     def __init__(
         self,
@@ -88,6 +93,13 @@ class Persistence(Stored):
         if self._pages is None:
             raise _NotAskedFor("this result has no pages; compute it with pages=True")
         return self._pages
+
+    @property
+    def locations(self) -> list[tuple[np.ndarray, ...]]:
+        """If asked for: for each diagram, where its bars are born and where they die, or -1."""
+        if self._locations is None:
+            raise _NotAskedFor("this result has no locations; compute it with locations=True")
+        return self._locations
 
     def cycle(self, dim: int, i: int) -> Cycle:
         """A cycle for row i of `diagrams[dim]`, if the result was computed with `cycles=True`.

@@ -3,24 +3,29 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 
+from mvss_tda.covers.nerve import Nerve
 from mvss_tda.engine.options import Options
 from mvss_tda.engine.planning import Layout, Planner, overlap
 from mvss_tda.engine.result import Persistence, Report
+from mvss_tda.engine.shaping import grow_tree
 from mvss_tda.runtime.budget import Budget, Shortage, budgeted
 from mvss_tda.runtime.crew import Crew
 from mvss_tda.runtime.memory import available, describe_size
 from mvss_tda.runtime.progress import announce, progress_bar
+from mvss_tda.runtime.spill import Mailroom, open_mailroom
 from mvss_tda.runtime.workers import run_here, task_runner
-from mvss_tda.spectral.bars import as_diagram
-from mvss_tda.spectral.contracts import Complex
+from mvss_tda.spectral.bars import diagram_order, merged
+from mvss_tda.spectral.contracts import Complex, Patchwork
 from mvss_tda.spectral.cycles import Cycles
-from mvss_tda.spectral.gluing import GluedComplex, glue
+from mvss_tda.spectral.gluing import GluedComplex
 from mvss_tda.spectral.settle import settle
-from mvss_tda.spectral.sweep import Plan, Sweep
+from mvss_tda.spectral.sweep import Sweep
+from mvss_tda.spectral.tasks import Plan
 
 _WORK_PER_INPUT = 6  # the usual peak of a run, against the memory that reading its input takes
 
@@ -28,8 +33,8 @@ _WORK_PER_INPUT = 6  # the usual peak of a run, against the memory that reading 
 class Run:
     """One call of the public interface: its options, its budget and its clock."""
 
-    def __init__(self, options: Options, budget: Budget) -> None:
-        self.options, self.budget = options, budget
+    def __init__(self, options: Options, budget: Budget, mailroom: Mailroom) -> None:
+        self.options, self.budget, self.mailroom = options, budget, mailroom
         self.seconds = dict.fromkeys(("input", "cover", "sweep", "glue"), 0.0)
         self.enough: Callable[[], float] | None = None  # a memory limit that the call would fit in
 
@@ -63,7 +68,7 @@ class Run:
             # Pages have terms above the dimension of the complex, so they go one further.
             dimension = max(complex.dimension, 0)
             result = self.compute(complex, dimension + self.options.pages)
-            del result.diagrams[dimension + 1 :]
+            del result.diagrams[dimension + 1 :], (result._locations or [])[dimension + 1 :]
             return result
         reached = max_dim if self.options.pages else min(max_dim, max(complex.dimension, 0))
         with self.phase("cover"):
@@ -72,55 +77,70 @@ class Run:
             layout = next(layouts := planner.layouts())
         while True:
             try:
-                result = self.compute_on(complex, layout, reached)
+                return self.compute_on(complex, layout, reached, max_dim - reached)
             except MemoryError as error:
                 cause = self.budget.explained(error)
                 with self.phase("cover"):
                     if not (thriftier := next(layouts, None)):
                         raise cause from None
                 layout = thriftier
-            else:
-                result.diagrams += [np.empty((0, 2)) for _ in range(max_dim - reached)]
-                return result
 
-    def compute_on(self, complex: Complex, layout: Layout, max_dim: int) -> Persistence:
-        options, patchwork = self.options, layout.patchwork
-        keep_cells = options.pages or options.cycles
-        plan = Plan(max_dim + 1, options.prime, layout.threads, keep_cells, options.cycles)
+    def compute_on(
+        self, complex: Complex, layout: Layout, max_dim: int, padding: int = 0
+    ) -> Persistence:
+        """`padding` is the number of further dimensions, which can have no bars."""
+        options, patchwork, top = self.options, layout.patchwork, max_dim + 1
+        wishes = options.min_persistence, options.locations, options.keep_cells, options.cycles
         with self.phase("cover"):
-            sweep = Sweep(patchwork, patchwork.nerve(plan.top), plan)
-        with self.phase("sweep"), ExitStack() as stack:
-            pool = task_runner(layout.workers, share=layout.share)
-            sweep.run(stack.enter_context(pool) if len(sweep.nerve) > 1 else run_here)
+            nerve = patchwork.nerve(top)
+            root, depth = grow_tree(complex, layout, nerve, top, options)
+        sweep = Sweep(Plan(top, options.prime, layout.threads, *wishes), root, {})
+        with self.phase("sweep"):
+            if len(nerve) == 1:
+                sweep.run(run_here, depth)
+            else:
+                announce(f"{len(nerve):,} pieces", sum(nerve.sizes))
+                with task_runner(layout.workers, share=layout.share) as runner:
+                    sweep.run(runner, depth)
+        with self.phase("glue"):
+            diagrams, pages, cycles = self._glue(sweep, nerve, patchwork)
+        diagrams = diagrams + [diagrams[0].take(np.empty(0, int)) for _ in range(padding)]
         counts = ("glued_cells", "serial_cells", "messages", "message_bytes", "task_bytes")
         report = Report(
             patches=len(patchwork.sizes),
-            pieces=len(sweep.nerve),
+            pieces=len(nerve),
             overlap=overlap(patchwork, complex),
-            spilled_bytes=sweep.mailroom.spilled_bytes,
+            spilled_bytes=self.mailroom.spilled_bytes,
             workers=max(layout.workers, layout.threads),
             seconds=self.seconds,
+            levels=max(root.height, 1),
+            routed_bytes=sweep.routed_bytes,
             **{name: sweep.tally[name] for name in counts},
         )
-        with self.phase("glue"):
-            return self._glue(sweep, report)
+        result = Persistence([bars.ends for bars in diagrams], options.prime, report, pages, cycles)
+        result.min_persistence = options.min_persistence
+        if options.locations:
+            result._locations = [patchwork.located(dim, *own) for dim, own in enumerate(diagrams)]
+        return result
 
-    def _glue(self, sweep: Sweep, report: Report) -> Persistence:
-        (top, prime, *_), pages, cycles = sweep.plan, None, None
-        fragments = [sweep.fragments.pop(piece).open() for piece in range(len(sweep.nerve))]
-        if sweep.plan.keep_cells:
-            glued = GluedComplex.of(sweep.nerve, fragments, top, prime)
+    def _glue(self, sweep: Sweep, nerve: Nerve, patchwork: Patchwork) -> tuple[list[Any], Any, Any]:
+        """Return the bars of each dimension, and the pages and the cycles if they are wanted."""
+        plan, pages = sweep.plan, None
+        if plan.keep_cells:
+            fragments = [sweep.fragments.pop(piece).open() for piece in range(len(nerve))]
+            glued = GluedComplex.of(nerve, fragments, plan.top, plan.prime)
             if self.options.pages:
                 from mvss_tda.spectral.pages import Pages
 
                 pages = Pages(glued)
+            sweep.tally["serial_cells"] = sweep.tally["glued_cells"]
             if self.options.cycles:
-                cycles = Cycles(glued, sweep.pieces, sweep.patchwork.labelled)
-            sweep.bars.append(cycles.diagrams if cycles else settle(iter(glued.layers), prime)[0])
-        elif report.serial_cells:
-            sweep.bars.append(settle(glue(fragments, top), prime)[0])
-        diagrams = [as_diagram([bars[dim] for bars in sweep.bars]) for dim in range(top)]
-        return Persistence(diagrams, prime, report, pages, cycles)
+                cycles = Cycles(glued, sweep.pieces, patchwork.labelled, plan.min_persistence)
+                return cycles.diagrams, pages, cycles
+            settled, _ = settle(iter(glued.layers), plan.prime, plan.min_persistence)
+            return [bars.take(diagram_order(bars.ends)) for bars in settled], pages, None
+        sweep.settle_root()
+        return list(map(merged, sweep.bars)), pages, None
 
 
 def diagrams_of(complex: Complex, max_dim: int, options: Options) -> list[np.ndarray]:
@@ -131,8 +151,8 @@ def diagrams_of(complex: Complex, max_dim: int, options: Options) -> list[np.nda
 @contextmanager
 def start_run(options: Options) -> Iterator[Run]:
     try:
-        with budgeted(options.memory_limit) as budget:
-            run = Run(options, budget)
+        with budgeted(options.memory_limit) as budget, open_mailroom() as mailroom:
+            run = Run(options, budget, mailroom)
             with Crew().working(), progress_bar(options.progress):
                 yield run
     except Shortage as error:

@@ -10,13 +10,14 @@ import numpy as np
 from mvss_tda.algebra.columns import Columns, pack
 from mvss_tda.algebra.field import check_prime
 from mvss_tda.algebra.graded import Graded
-from mvss_tda.algebra.induced import Layer, induced_bars, layers
+from mvss_tda.algebra.induced import Level, induced_bars, levels
 from mvss_tda.algebra.order import places
-from mvss_tda.engine.options import check_dimension
+from mvss_tda.engine.options import check_dimension, check_min_persistence
 from mvss_tda.kinds.listed.complex import Listed
 from mvss_tda.kinds.listed.filtered import as_listed
 from mvss_tda.kinds.simplicial.simplices import renamed
 from mvss_tda.runtime.storing import Stored
+from mvss_tda.spectral.bars import outlast
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,7 +36,13 @@ class MapPersistence(Stored):
 
 
 def map_persistence(
-    source: Any, target: Any, vertex_map: Any = None, max_dim: int = 1, field: int = 2
+    source: Any,
+    target: Any,
+    vertex_map: Any = None,
+    max_dim: int = 1,
+    field: int = 2,
+    *,
+    min_persistence: float = 0,
 ) -> MapPersistence:
     """The kernel, image and cokernel of the map that a simplicial map induces in homology.
 
@@ -45,26 +52,31 @@ def map_persistence(
             vertex_map(v) for a function. By default each goes to itself, which is an inclusion.
         max_dim: The highest dimension of homology.
         field: The prime p of the coefficients Z/p, below 2^31.
+        min_persistence: Keep only the bars that are strictly longer, and those that never die.
 
     Raises:
         ValueError: A simplex goes to no simplex, or to a later one. The message names it.
         MemoryError: A reduction fills in beyond the free memory.
     """
     prime, max_dim = check_prime(field), check_dimension(max_dim)
+    shortest = check_min_persistence(min_persistence)
     source, target = as_listed(source), as_listed(target)
     vertices = _vertex_images(source, target, vertex_map)
     dims = range(max(source.dimension, target.dimension) + 1)
     chain_maps = [_chain_map(source, target, vertices, dim, prime) for dim in dims][: max_dim + 1]
     top = len(chain_maps)
     kernel, image, cokernel = ([np.empty((0, 2)) for _ in range(max_dim + 1)] for _ in range(3))
-    both = zip(_layers(source, top, prime), _layers(target, top, prime), strict=True)
+    both = zip(_levels(source, top, prime), _levels(target, top, prime), strict=True)
     for dim, (start, end) in enumerate(both):
-        kernel[dim], image[dim], cokernel[dim] = induced_bars(start, end, chain_maps[dim], prime)
+        found = induced_bars(start, end, chain_maps[dim], prime)
+        kernel[dim], image[dim], cokernel[dim] = (
+            bars[outlast(bars[:, 0], bars[:, 1], shortest)] for bars in found
+        )
     return MapPersistence(kernel, image, cokernel, prime)
 
 
-def _layers(complex: Listed, top: int, prime: int) -> Iterator[Layer]:
-    return layers((_boundaries(complex, dim, prime) for dim in range(top + 1)), prime)
+def _levels(complex: Listed, top: int, prime: int) -> Iterator[Level]:
+    return levels((_boundaries(complex, dim, prime) for dim in range(top + 1)), prime)
 
 
 def _boundaries(complex: Listed, dim: int, prime: int) -> Graded:

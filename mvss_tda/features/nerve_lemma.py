@@ -9,7 +9,6 @@ import numpy as np
 from mvss_tda.covers.parts import Cover
 from mvss_tda.engine.options import check_options
 from mvss_tda.kinds.listed.filtered import FilteredComplex, as_listed
-from mvss_tda.kinds.simplicial.patchwork import VertexPatchwork
 from mvss_tda.runtime.storing import Stored
 from mvss_tda.spectral.bars import as_diagram
 from mvss_tda.spectral.settle import settle
@@ -62,19 +61,19 @@ def nerve(complex: Any, cover: Cover | int, *, field: int = 2) -> FilteredNerve:
             births.append((patches, diagrams[0][0, 0]))
             if sum(map(len, diagrams)) > 1:
                 obstructions[patches] = [bars.copy() for bars in diagrams]
-    vertices = [listed.labels[patchwork.vertices(patch)] for patch in patchwork.patches]
+    vertices = list(map(listed.labelled, patchwork.vertex_sets()))
     return FilteredNerve(FilteredComplex(births), vertices, obstructions, options.prime)
 
 
 def _pieces(
-    patchwork: VertexPatchwork, dimension: int, prime: int
+    patchwork: Any, dimension: int, prime: int
 ) -> Iterator[tuple[tuple[int, ...], Diagrams]]:
     """Every piece of every column, with its own persistence in all dimensions."""
     known: dict[bytes, Diagrams] = {}  # where many patches meet, most pieces are the same
-    for patches in patchwork.nerve(len(patchwork.patches) - 1).patches:
+    for patches in patchwork.nerve(len(patchwork.sizes) - 1).patches:
         key = patchwork.atoms[patches].astype(np.int64).tobytes()
         if key not in known:
             piece = patchwork.region(patches, dimension).build(dimension + 1, 1)
             settled, _ = settle(patch_layers(piece, [], prime), prime)
-            known[key] = [as_diagram([bars]) for bars in settled]
+            known[key] = [as_diagram(bars.ends) for bars in settled]
         yield patches, known[key]

@@ -11,7 +11,7 @@ from mvss_tda.files.remarks import remark
 from mvss_tda.files.sheet import Sheet
 from mvss_tda.files.table import Table, describe_column
 
-Columns = str | Sequence[int] | Sequence[str]
+ColumnChoice = str | Sequence[int] | Sequence[str]
 
 _SPAN = re.compile(r"(\d+)(-(\d*))?")
 _PANDAS_INDEX = re.compile(r"|Unnamed: 0(\.\d+)?")
@@ -24,7 +24,7 @@ _LABEL = re.compile(
 )
 
 
-def picked(columns: Columns, width: int, names: list[str] | None) -> list[int]:
+def picked(columns: ColumnChoice, width: int, names: list[str] | None) -> list[int]:
     """The positions of the columns that the caller asks for."""
     if isinstance(columns, str):
         positions = _from_text(columns, width, names or [])
@@ -35,7 +35,7 @@ def picked(columns: Columns, width: int, names: list[str] | None) -> list[int]:
     return positions
 
 
-def pick(table: Table, columns: Columns | None) -> Table:
+def pick(table: Table, columns: ColumnChoice | None) -> Table:
     if columns is None:
         return table
     return table.keep(picked(columns, table.values.shape[1], table.names))

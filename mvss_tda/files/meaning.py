@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mvss_tda.files.columns import Columns, pick, without_labels
+from mvss_tda.files.columns import ColumnChoice, pick, without_labels
 from mvss_tda.files.correlation import as_distances
 from mvss_tda.files.dataset import Dataset
 from mvss_tda.files.detection import (
@@ -52,7 +52,7 @@ def points_of(table: Table) -> np.ndarray:
     return table.values
 
 
-def as_positions(points: np.ndarray, columns: Columns | None) -> np.ndarray:
+def as_positions(points: np.ndarray, columns: ColumnChoice | None) -> np.ndarray:
     """The vertices or atoms that a library has read."""
     return points_of(pick(Table(points, range(3), ["x", "y", "z"]), columns))
 

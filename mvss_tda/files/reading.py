@@ -6,7 +6,7 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
-from mvss_tda.files.columns import Columns
+from mvss_tda.files.columns import ColumnChoice
 from mvss_tda.files.dataset import Dataset
 from mvss_tda.files.formats import FORMATS, LAYOUTS, TABLE, Format
 from mvss_tda.files.source import File, Source, load
@@ -18,7 +18,7 @@ def read(
     path: File,
     format: str | None = None,
     *,
-    columns: Columns | None = None,
+    columns: ColumnChoice | None = None,
     header: bool | None = None,
     key: str | None = None,
 ) -> Dataset:

@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO
 
-from mvss_tda.files.columns import Columns
+from mvss_tda.files.columns import ColumnChoice
 from mvss_tda.files.lines import Lines, decode, respelled, split_lines
 
 File = str | os.PathLike[str] | IO[bytes] | IO[str]
@@ -20,7 +20,7 @@ class Source:
     name: str
     content: bytes
     format: str | None = None
-    columns: Columns | None = None
+    columns: ColumnChoice | None = None
     header: bool | None = None
     key: str | None = None
 

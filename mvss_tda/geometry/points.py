@@ -2,11 +2,16 @@
 
 import os
 import sys
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from mvss_tda.runtime.crew import checkpoint
 from mvss_tda.runtime.jit import frozen
+from mvss_tda.runtime.spill import evict, scratch
+
+_SLICE = 1 << 16  # numbers at a time
 
 
 def as_points(given: Any) -> np.ndarray:
@@ -20,12 +25,33 @@ def as_points(given: Any) -> np.ndarray:
             f"a point cloud has shape (points, coordinates), not {array.shape}. For points on a "
             'line use reshape(-1, 1); for a condensed matrix pass metric="precomputed"'
         )
-    points = frozen(array, np.float64)
-    if points.size and not (np.isfinite(points.min()) and np.isfinite(points.max())):
-        i, j = np.argwhere(~np.isfinite(points))[0]
-        cause = "NaN" if np.isnan(points[i, j]) else points[i, j]
-        raise ValueError(f"the point cloud has {cause} at row {i}, column {j}")
+    if len(array) >= 1 << 30:
+        raise ValueError(f"the point cloud has {len(array):,} points; the most is 2^30")
+    points = as_float64(array)
+    for first, rows in in_slices(points):
+        if not (np.isfinite(rows.min()) and np.isfinite(rows.max())):
+            i, j = np.argwhere(~np.isfinite(rows))[0]
+            cause = "NaN" if np.isnan(rows[i, j]) else rows[i, j]
+            raise ValueError(f"the point cloud has {cause} at row {first + i}, column {j}")
     return points
+
+
+def as_float64(array: np.ndarray) -> np.ndarray:
+    """Read-only and C-ordered. If that takes a copy, the copy of a mapped file is mapped too."""
+    if array.size > _SLICE and (array.dtype != np.float64 or not array.flags.c_contiguous):
+        given, array = array, scratch(array.shape, np.float64, beside=array)
+        for first, rows in in_slices(given):
+            array[first : first + len(rows)] = rows
+            evict(array)
+    return frozen(array, np.float64)
+
+
+def in_slices(array: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    """Runs of rows with the number of their first, so that Ctrl-C is seen while a disk is read."""
+    step = 1 + _SLICE * len(array) // max(array.size, 1)
+    for first in range(0, len(array), step):
+        checkpoint()
+        yield first, array[first : first + step]
 
 
 def is_sparse(given: Any) -> bool:

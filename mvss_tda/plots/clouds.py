@@ -11,7 +11,7 @@ from mvss_tda.engine.options import check_options
 from mvss_tda.geometry.metrics import Metric
 from mvss_tda.geometry.points import as_points
 from mvss_tda.kinds.rips.distances import as_distances
-from mvss_tda.kinds.simplicial.patchwork import VertexPatchwork
+from mvss_tda.kinds.simplicial.patchwork import SimplicialPatchwork
 from mvss_tda.plots.canvas import FAINT, INK, axes_for, draw_segments
 from mvss_tda.spectral.cycles import Cycle
 
@@ -36,7 +36,7 @@ def cover(
     cloud = _drawable(points)
     patchwork = _patchwork(cloud, cover, threshold, metric)
     nerve, ax = patchwork.nerve(2), _axes_round(cloud, ax)
-    patches = [patchwork.vertices(patch) for patch in patchwork.patches]
+    patches = patchwork.vertex_sets()
     owner, depth = np.zeros((2, len(cloud)), int)
     for i, patch in enumerate(patches):
         owner[patch] = i
@@ -78,7 +78,9 @@ def _drawable(points: Any) -> np.ndarray:
     return cloud
 
 
-def _patchwork(cloud: np.ndarray, cover: Any, threshold: float, metric: Metric) -> VertexPatchwork:
+def _patchwork(
+    cloud: np.ndarray, cover: Any, threshold: float, metric: Metric
+) -> SimplicialPatchwork:
     chosen = check_options(cover=cover).cover
     if chosen is None:
         raise ValueError('give a number of patches or one of mv.covers, not "auto"')

@@ -57,7 +57,7 @@ class Budget:
 
     def explained(self, error: MemoryError) -> MemoryError:
         """Free what the failed work held, and say why NumPy was refused."""
-        _let_go(error)
+        let_go(error)
         if isinstance(error, Shortage) or not self._tally[REFUSED]:
             return error
         need = self._tally[REFUSED] - self._before - self.held
@@ -80,8 +80,8 @@ def budgeted(limit: float = math.inf, share: float = math.inf) -> Iterator[Budge
         yield budget
     except MemoryError as error:
         raise budget.explained(error) from None
-    except (OSError, KeyboardInterrupt) as error:
-        _let_go(error)
+    except KeyboardInterrupt as error:
+        let_go(error)
         raise
     finally:
         set_allocator(former)
@@ -89,11 +89,12 @@ def budgeted(limit: float = math.inf, share: float = math.inf) -> Iterator[Budge
         _idle_meters.append(meter)
 
 
-def _let_go(error: BaseException | None) -> None:
-    """A kept error would keep its frames' arrays and temporary files."""
-    while error:
+def let_go(error: BaseException) -> None:
+    """Its message says all. Its frames would keep arrays and temporary files while it is kept."""
+    if error.__traceback__:
         traceback.clear_frames(error.__traceback__)
-        error = error.__context__
+        error.__traceback__.tb_next = None
+    error.__cause__ = error.__context__ = None
     gc.collect()  # joblib holds its tasks in a cycle
 
 
@@ -116,7 +117,12 @@ def require(size: float, what: str, advice: str = SHRINK) -> None:
         error = budget.shortage(what, size, advice)
         error.foreseen = size
         raise error
-    if 32 * size > budget.limit:
+    tidy_up(size)
+
+
+def tidy_up(size: float) -> None:
+    """Around a step of this size, give back what was freed, if that could matter."""
+    if size > min(memory_limit() / 32, 2 * MODEST):
         release_freed()
 
 

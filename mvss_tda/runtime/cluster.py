@@ -5,26 +5,39 @@ workers have all died.
 """
 
 import pickle
+import threading
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import copy_context
 from itertools import islice
 from typing import Any
+from uuid import uuid4
 
 import cloudpickle
-from distributed import as_completed
+from distributed import as_completed, get_worker
+
+from mvss_tda.runtime.crew import Crew
+from mvss_tda.runtime.progress import Progress, advance, reporting_to
+
+_TICK = 0.5  # seconds
 
 
 @contextmanager
 def cluster_runner(backend: Any, workers: int) -> Iterator[Any]:
     client = backend.client
     running: set[Any] = set()
+    topic, context = f"mvss_tda-{uuid4().hex}", copy_context()
+    client.subscribe_topic(topic, lambda event: context.run(advance, event[1]))
 
     def run(function: Any, items: Iterable[Any], receive: Any) -> None:
         waiting, finished = iter(items), as_completed(loop=client.loop)
         while True:
             for item in islice(waiting, workers - len(running)):
                 packed = cloudpickle.dumps((function, item))
-                future = client.submit(_unpack_and_run, packed, pure=False, **backend.submit_kwargs)
+                future = client.submit(
+                    _unpack_and_run, packed, topic, pure=False, **backend.submit_kwargs
+                )
                 running.add(future)
                 finished.add(future)
             if not running:
@@ -33,12 +46,31 @@ def cluster_runner(backend: Any, workers: int) -> Iterator[Any]:
             receive(future.result())
 
     try:
-        with backend.retrieval_context():  # on a worker, waiting must not hold one of its threads
+        # On a worker, waiting must not hold one of its threads.
+        with backend.retrieval_context(), warnings.catch_warnings():
+            # A subtree's data is part of its task, so that it outlives the worker.
+            warnings.filterwarnings("ignore", "Sending large graph")
             yield run
     finally:
         client.cancel(list(running))
+        client.unsubscribe_topic(topic)
 
 
-def _unpack_and_run(packed: bytes) -> Any:
-    function, item = pickle.loads(packed)
-    return function(item)
+def _unpack_and_run(packed: bytes, topic: str) -> Any:
+    """Dask cannot stop a running task, so a thread looks whether it is still wanted."""
+    worker, crew, progress, finished = get_worker(), Crew(), Progress(), threading.Event()
+    task = worker.state.tasks[worker.get_current_task()]
+
+    def keep_in_touch() -> None:
+        while not finished.wait(_TICK):
+            crew.abandoned = task.state == "cancelled"
+            if done := progress.take():
+                worker.log_event(topic, done)
+
+    threading.Thread(target=keep_in_touch, daemon=True).start()
+    try:
+        with crew.working(), reporting_to(progress):
+            function, item = pickle.loads(packed)
+            return function(item)
+    finally:
+        finished.set()

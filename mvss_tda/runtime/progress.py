@@ -25,8 +25,18 @@ class Progress:
     done: float = 0
     lock: threading.Lock = field(default_factory=threading.Lock)
 
+    def take(self) -> float:
+        """What was done since it was last asked, for a task that reports to another process."""
+        with self.lock:
+            done, self.done = self.done, 0
+        return done
+
 
 _current: ContextVar[Progress | None] = ContextVar("progress", default=None)
+
+
+def current_progress() -> Progress:
+    return _current.get() or Progress()
 
 
 def announce(stage: str, total: float = 0) -> None:

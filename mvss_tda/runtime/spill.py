@@ -3,37 +3,51 @@
 The files have no names, so the system removes them however a process ends.
 """
 
+import math
+import mmap
+import os
 import pickle
 import tempfile
 import threading
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import partial
+from itertools import repeat
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from mvss_tda.runtime.budget import room_left
+from mvss_tda.runtime.budget import let_go, room_left
 
 Contents = TypeVar("Contents")
 
 _SHARE = 0.05  # of the memory, for the parcels that need not wait on disk
+_SCRATCH_SHARE, _SMALLEST_SCRATCH = 0.2, 1 << 18
 _FILE_BYTES = 1 << 26  # a file's space is free again once all its parcels are dropped
+
+
+class SpillError(OSError):
+    """The temporary folder is full, or cannot be written to."""
 
 
 class Parcel(Generic[Contents]):
     """Something that is only fetched or made when it is opened, or sent to another process."""
 
-    def __init__(self, open: Callable[[], Contents]) -> None:
-        self.open = open
+    def __init__(self, open: Callable[[], Contents], size: int = 0, posted: bool = True) -> None:
+        self.open, self.size, self._posted = open, size, posted
+
+    def received(self) -> "Parcel[Contents]":
+        """If it came from another process, let it wait like this one's own."""
+        return self if self._posted else post(self.open(), self.size)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return wrapped, (self.open(),)
+        return _wrapped, (self.open(), self.size, False)
 
 
-def wrapped(contents: Contents) -> Parcel[Contents]:
-    return Parcel(lambda: contents)
+def _wrapped(contents: Contents, size: int, posted: bool = True) -> Parcel[Contents]:
+    return Parcel(lambda: contents, size, posted)
 
 
 class Mailroom:
@@ -42,19 +56,88 @@ class Mailroom:
     def __init__(self) -> None:
         self.spilled_bytes, self._room = 0, _SHARE * room_left()
         self._file: _File | None = None
+        self._lock = threading.RLock()
 
     def post(self, contents: Contents, size: int) -> Parcel[Contents]:
-        if size <= self._room:
-            self._take(size)
-            weakref.finalize(parcel := wrapped(contents), self._take, -size)
-            return parcel
-        if self._file is None or self._file.size > _FILE_BYTES:
-            self._file = _File()
-        self.spilled_bytes += size
-        return Parcel(partial(self._file.read, self._file.append(contents)))
+        with self._lock:
+            if size <= self._room:
+                self._take(size)
+                weakref.finalize(parcel := _wrapped(contents, size), self._take, -size)
+                return parcel
+            if self._file is None or self._file.size > _FILE_BYTES:
+                self._file = _File()
+            self.spilled_bytes += size
+            file = self._file
+        return Parcel(partial(file.read, file.append(contents)), size)
 
     def _take(self, size: int) -> None:
-        self._room -= size
+        with self._lock:
+            self._room -= size
+
+
+_current: ContextVar[Mailroom | None] = ContextVar("mailroom", default=None)
+
+
+@contextmanager
+def open_mailroom() -> Iterator[Mailroom]:
+    token = _current.set(mailroom := Mailroom())
+    try:
+        yield mailroom
+    except SpillError as error:
+        let_go(error)
+        raise
+    finally:
+        mailroom._file = None
+        _current.reset(token)
+
+
+def post(contents: Contents, size: int) -> Parcel[Contents]:
+    mailroom = _current.get()
+    return mailroom.post(contents, size) if mailroom else _wrapped(contents, size)
+
+
+def count_spilled(size: int) -> None:
+    if mailroom := _current.get():
+        mailroom.spilled_bytes += size
+
+
+class _Scratch(mmap.mmap):
+    """A map of a temporary file, as opposed to one of the user's."""
+
+
+def scratch(
+    shape: int | tuple[int, ...], dtype: Any, beside: Any = None, on_disk: bool = False
+) -> np.ndarray:
+    """An empty array, mapped on a temporary file if memory is short or `beside` is mapped."""
+    size = np.dtype(dtype).itemsize * (math.prod(shape) if isinstance(shape, tuple) else shape)
+    on_disk = on_disk or is_mapped(beside) or size > _SCRATCH_SHARE * room_left()
+    if size < _SMALLEST_SCRATCH or not on_disk:
+        return np.empty(shape, dtype)
+    with _naming_the_folder(), tempfile.TemporaryFile(prefix="mvss_tda-") as file:
+        # The space is claimed now: on a full disk, a write through the map would kill the process.
+        if hasattr(os, "posix_fallocate"):
+            os.posix_fallocate(file.fileno(), 0, size)
+        else:
+            file.writelines(repeat(bytes(_SMALLEST_SCRATCH), 1 + size // _SMALLEST_SCRATCH))
+            file.flush()
+        count_spilled(size)
+        return np.ndarray(shape, dtype, _Scratch(file.fileno(), size))
+
+
+def is_mapped(array: Any) -> bool:
+    return isinstance(_owner(array), mmap.mmap)
+
+
+def evict(array: np.ndarray) -> None:
+    """Leave the pages of a scratch array to the system, so that they are not this process's."""
+    if isinstance(owner := _owner(array), _Scratch) and hasattr(mmap, "MADV_DONTNEED"):
+        owner.madvise(mmap.MADV_DONTNEED)
+
+
+def _owner(array: Any) -> Any:
+    while isinstance(array, np.ndarray):
+        array = array.base
+    return array
 
 
 class _Pickler(pickle.Pickler):
@@ -97,4 +180,4 @@ def _naming_the_folder() -> Iterator[None]:
     except OSError as error:
         advice = "Free some space there, or set TMPDIR to another folder"
         where = f"cannot spill to {tempfile.gettempdir()}"
-        raise OSError(error.errno, f"{where}: {error.strerror or error}. {advice}") from error
+        raise SpillError(error.errno, f"{where}: {error.strerror or error}. {advice}") from error

@@ -9,13 +9,15 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from contextvars import copy_context
 from functools import cache, partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import joblib
 from joblib.parallel import get_active_backend
 
 from mvss_tda.runtime.budget import budgeted, memory_limit
 from mvss_tda.runtime.crew import Crew, current_crew
+from mvss_tda.runtime.progress import advance, current_progress, reporting_to
+from mvss_tda.runtime.spill import count_spilled, open_mailroom
 
 Result = TypeVar("Result")
 # runner(function, items, receive) hands `receive` the result for each item, in any order.
@@ -55,6 +57,19 @@ def shares_memory() -> bool:
     return bool(getattr(get_active_backend(prefer="threads")[0], "supports_sharedmem", False))
 
 
+class _Done(NamedTuple):
+    """A result, with what another process has not yet been able to report."""
+
+    result: Any
+    progress: float = 0
+    spilled_bytes: int = 0
+
+    def delivered(self) -> Any:
+        advance(self.progress)
+        count_spilled(self.spilled_bytes)
+        return self.result
+
+
 class _Errand:
     """A function in its caller's context. Sent to another process, it gets a budget of its own."""
 
@@ -62,16 +77,17 @@ class _Errand:
         self._function, self._crew, self._context = function, crew, copy_context()
         self._limits = memory_limit(), share
 
-    def __call__(self, item: Any) -> Any:
-        return self._context.copy().run(self._crew.working()(self._function), item)
+    def __call__(self, item: Any) -> _Done:
+        return _Done(self._context.copy().run(self._crew.working()(self._function), item))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial, (_run_elsewhere, self._function, *self._limits)
 
 
 def _run_elsewhere(function: Callable[[Any], Any], limit: float, share: float, item: Any) -> Any:
-    with budgeted(limit, share), Crew().working():
-        return function(item)
+    progress = current_progress()
+    with budgeted(limit, share), open_mailroom() as mail, Crew().working(), reporting_to(progress):
+        return _Done(function(item), progress.take(), mail.spilled_bytes)
 
 
 @contextmanager
@@ -90,7 +106,9 @@ def task_runner(workers: int, prefer: str = "threads", share: float = math.inf) 
             parallel = stack.enter_context(joblib.Parallel(workers, prefer=prefer, **settings))
             run = partial(_run_on_joblib, parallel)
         stack.callback(crew.call_off)  # after a failure, no thread goes on working
-        yield lambda function, items, receive: run(_Errand(function, crew, share), items, receive)
+        yield lambda function, items, receive: run(
+            _Errand(function, crew, share), items, lambda done: receive(done.delivered())
+        )
 
 
 def _run_on_joblib(parallel: Any, function: Any, items: Iterable[Any], receive: Any) -> None:

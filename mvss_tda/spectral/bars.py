@@ -1,42 +1,102 @@
 """From pivots to diagrams."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from mvss_tda.algebra.order import filtration_order
+from mvss_tda.runtime.budget import room_left
+from mvss_tda.runtime.crew import progressed
+from mvss_tda.runtime.progress import announce
+from mvss_tda.runtime.spill import Parcel, evict, scratch
+from mvss_tda.spectral.layers import Layer
+
+_SORTING = 4  # times their own size, to sort bars
+
+
+class Bars(NamedTuple):
+    ends: np.ndarray  # (birth, death)
+    sites: np.ndarray | None = None  # of the two cells at those ends, or -1, if they are wanted
+
+    @property
+    def nbytes(self) -> int:
+        return self.ends.nbytes + (0 if self.sites is None else self.sites.nbytes)
+
+    def take(self, rows: np.ndarray) -> "Bars":
+        return Bars(self.ends[rows], None if self.sites is None else self.sites[rows])
 
 
 def read_bars(
-    values: np.ndarray, values_above: np.ndarray, pivots: np.ndarray, wanted: np.ndarray
-) -> np.ndarray:
-    """The bars of positive length that start at the wanted rows."""
-    bars = _bar_of_each_row(values, values_above, pivots)
-    return bars.compress(wanted & (values < bars[:, 1]), axis=0)
+    below: Layer, above: Layer, pivots: np.ndarray, wanted: np.ndarray, min_persistence: float = 0
+) -> tuple[Bars, np.ndarray]:
+    """The bars that start at the wanted rows and are long enough, and those rows.
+
+    A bar goes from its row's value to that of the column which has it as its pivot, or to inf.
+    """
+    deaths = np.full(len(below.values) + 1, np.inf)
+    deaths[pivots] = above.values  # a zero column writes to the spare last row
+    rows = np.flatnonzero(wanted & outlast(below.values, deaths[:-1], min_persistence))
+    ends = np.empty((len(rows), 2))
+    ends[:, 0], ends[:, 1] = below.values.take(rows), deaths.take(rows)
+    if below.sites is None or above.sites is None:
+        return Bars(ends), rows
+    killers = np.empty(len(deaths), np.int64)
+    killers[pivots] = np.arange(len(pivots))
+    sites, mortal = np.full((len(rows), 2, below.sites.shape[1]), -1), ends[:, 1] < np.inf
+    sites[:, 0], sites[mortal, 1] = below.sites[rows], above.sites[killers[rows[mortal]]]
+    return Bars(ends, sites), rows
 
 
-def read_diagram(
-    values: np.ndarray, values_above: np.ndarray, pivots: np.ndarray, wanted: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The same bars in the order of `as_diagram`, and the row at which each starts."""
-    bars = _bar_of_each_row(values, values_above, pivots)
-    births = np.flatnonzero(wanted & (values < bars[:, 1]))
-    births = births[filtration_order(bars[births, 1])]
-    births = births[filtration_order(values[births])]
-    return bars[births], births
+def outlast(births: np.ndarray, deaths: np.ndarray, min_persistence: float) -> np.ndarray:
+    """A bar that never dies is always kept."""
+    if not min_persistence:
+        return births < deaths
+    with np.errstate(over="ignore", invalid="ignore"):
+        return (births < deaths) & ((deaths - births > min_persistence) | (deaths == np.inf))
 
 
-def _bar_of_each_row(
-    values: np.ndarray, values_above: np.ndarray, pivots: np.ndarray
-) -> np.ndarray:
-    """From a row's value to that of the column which has it as its pivot, or to inf."""
-    bars = np.full((len(values) + 1, 2), np.inf)
-    bars[:-1, 0] = values
-    bars[pivots, 1] = values_above  # a zero column writes to the spare last row
-    return bars[:-1]
+def diagram_order(ends: np.ndarray) -> np.ndarray:
+    """By birth and then by death."""
+    order = filtration_order(ends[:, 1])
+    return order[filtration_order(ends[order, 0])]
 
 
-def as_diagram(parts: list[np.ndarray]) -> np.ndarray:
-    """Merge one or more arrays of bars, by birth and then by death."""
-    bars = np.concatenate(parts)
+def merged(parcels: list[Parcel[Bars]]) -> Bars:
+    """One diagram from one or more parcels, which are dropped. It is on disk if it must be."""
+    size = sum(parcel.size for parcel in parcels)
+    if _SORTING * size > room_left() and parcels[0].open().sites is None:
+        return Bars(_merged_on_disk(parcels, size // 16))
+    parts = [parcel.open() for parcel in parcels]
+    parcels.clear()
+    ends = np.concatenate([part.ends for part in parts])
+    if sites := [part.sites for part in parts if part.sites is not None]:
+        return Bars(ends, np.concatenate(sites)).take(diagram_order(ends))
+    del parts
+    return Bars(as_diagram(ends))
+
+
+def _merged_on_disk(parcels: list[Parcel[Bars]], count: int) -> np.ndarray:
+    announce("sorting the bars", 2 * count)
+    bars, end = scratch((count, 2), np.float64, on_disk=True), 0
+    while parcels:
+        part = parcels.pop().open().ends
+        bars[end : end + len(part)] = part
+        end = progressed(end, end + len(part))
+        evict(bars)
+    runs = [bars]
+    while runs:
+        if _SORTING * (run := runs.pop()).nbytes < room_left() or len(run) < 1024:
+            run[:] = as_diagram(run)
+            progressed(0, len(run))
+        else:
+            run.view(np.complex128).partition(len(run) // 2, axis=0)
+            runs += np.array_split(run, [len(run) // 2])
+        evict(bars)
+    return bars
+
+
+def as_diagram(bars: np.ndarray) -> np.ndarray:
+    """Sort by birth and then by death. The given array is left in no set order."""
     if len(bars) < 512:
         bars.view(np.complex128).sort(axis=0)  # complex numbers sort lexicographically
         return bars

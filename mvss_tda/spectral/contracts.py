@@ -66,6 +66,13 @@ class Piece(ABC):
         """The facets of cells, in names of the whole complex: equally many for each, in a run."""
 
     @abstractmethod
+    def sites(self, dim: int, top: int) -> np.ndarray:
+        """For each critical cell, a row of integers that says where its value comes from.
+
+        The rows are equally long in all pieces of a run, whose cells go up to dimension `top`.
+        """
+
+    @abstractmethod
     def forget_matching(self) -> None:
         """Free all but the critical cells. Nothing can be unfolded afterwards."""
 
@@ -84,6 +91,7 @@ class Patchwork(ABC):
     """A complex cut into patches."""
 
     sizes: list[int]  # of each patch, in vertices
+    in_order = True  # whether halving a run of patches, as a k-d tree does, cuts few overlaps
 
     @abstractmethod
     def nerve(self, last_column: int) -> Nerve:
@@ -96,6 +104,10 @@ class Patchwork(ABC):
     def labelled(self, names: np.ndarray) -> np.ndarray:
         """Names as the user knows them."""
         return names
+
+    def located(self, dim: int, ends: np.ndarray, sites: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Where bars are born and die, as the user knows places. A death at inf has the site -1."""
+        return sites[:, 0], sites[:, 1]
 
 
 class Complex(ABC):

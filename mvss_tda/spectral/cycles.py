@@ -10,9 +10,10 @@ import numpy as np
 from mvss_tda.algebra.columns import Columns, pack
 from mvss_tda.algebra.order import grouped, ranges, ranks, starts
 from mvss_tda.algebra.solve import Solver
-from mvss_tda.runtime.spill import Parcel
+from mvss_tda.runtime.budget import memory_limit
+from mvss_tda.runtime.spill import Parcel, scratch
 from mvss_tda.runtime.storing import as_stored
-from mvss_tda.spectral.bars import read_diagram
+from mvss_tda.spectral.bars import diagram_order, read_bars
 from mvss_tda.spectral.chains import Chains, combine, receive, send
 from mvss_tda.spectral.contracts import Piece
 from mvss_tda.spectral.gluing import GluedComplex
@@ -57,19 +58,21 @@ class Cycles:
         glued: GluedComplex,
         pieces: dict[int, Parcel[Piece]],
         labelled: Callable[[np.ndarray], np.ndarray],
+        min_persistence: float,
     ) -> None:
         self._glued, self._prime, self._labelled = glued, glued.prime, labelled
+        self._on_disk = memory_limit() < np.inf
         self._piece = lru_cache(2)(lambda number: pieces[number].open())
         self._reductions, self._births, self.diagrams = [], [], []
         self._solvers: dict[int, Solver] = {}
         self._orders: dict[int, tuple[np.ndarray, np.ndarray]] = {}
         self._batches: dict[tuple[int, int], CycleTable] = {}
         self._asked: Counter[tuple[int, int]] = Counter()
-        for values, above, positive, reduction in reduce_upward(glued.layers, glued.prime, True):
-            bars, births = read_diagram(values, above, reduction.pivots, positive)
-            self._births.append(births)
+        for below, above, positive, reduction in reduce_upward(glued.layers, glued.prime, True):
+            bars, births = read_bars(below, above, reduction.pivots, positive, min_persistence)
+            self._births.append(births[order := diagram_order(bars.ends)])
             self._reductions.append(reduction)
-            self.diagrams.append(bars)
+            self.diagrams.append(bars.take(order))
 
     def cycle(self, dim: int, row: int) -> Cycle:
         order, rank = self._by_place(dim)
@@ -79,12 +82,18 @@ class Cycles:
             self._asked[dim, batch] += 1
             if self._asked[dim, batch] <= _SINGLY:
                 return self._sweep(dim, np.array([row])).cycle(0)
-            self._batches[dim, batch] = self._sweep(dim, order[batch * size : (batch + 1) * size])
+            table = self._sweep(dim, order[batch * size : (batch + 1) * size])
+            self._batches[dim, batch] = CycleTable(*map(self._keep, table))
         return self._batches[dim, batch].cycle(i)
 
     def table(self, dim: int) -> CycleTable:
         """The cycles of all bars."""
         return self._sweep(dim, np.arange(len(self._births[dim])))
+
+    def _keep(self, array: np.ndarray) -> np.ndarray:
+        kept = scratch(array.shape, array.dtype, on_disk=self._on_disk)
+        kept[:] = array
+        return kept
 
     def _by_place(self, dim: int) -> tuple[np.ndarray, np.ndarray]:
         """The bars in the order of the patches where they are born, and the rank of each."""

@@ -73,18 +73,34 @@ def _join(
     first = starts([len(part.values) for part in parts])
     values = np.concatenate([part.values for part in parts])
     order = filtration_order(values)
-    values, rank = values.take(order), ranks(order)
-    del order
+    sites = [part.sites for part in parts if part.sites is not None]
+    layer = Layer.lowest(values.take(order))._replace(
+        sites=np.concatenate(sites)[order] if sites else None
+    )
+    rank = ranks(order)
+    del order, values
     own = np.split(rank, first[1:-1])
     if not rows:
-        return Layer.lowest(values), own
-    by_piece = pieces.argsort()
-    ascending, sent = pieces[by_piece], []
-    for part in parts:
-        holder = by_piece[ascending.searchsorted(piece_of(part.senders))]
-        sent.append(rank[first[holder] + place_of(part.senders)])
+        return layer, own
+    sent, senders, sender_values = _senders_columns(pieces, parts, first, rank)
     columns = [np.concatenate(both) for both in zip(own, sent, strict=True)]
-    return Layer(values, _gather(parts, columns, rows, len(values))), own
+    boundary = _gather(parts, columns, rows, len(rank) + len(senders))
+    return layer._replace(boundary=boundary, senders=senders, sender_values=sender_values), own
+
+
+def _senders_columns(
+    pieces: np.ndarray, parts: list[Layer], first: np.ndarray, rank: np.ndarray
+) -> tuple[list[np.ndarray], np.ndarray, np.ndarray]:
+    """The column of each part's senders. Those of pieces further up remain, with their values."""
+    numbers, by_piece = np.concatenate([part.senders for part in parts]), pieces.argsort()
+    holder = by_piece.take(pieces[by_piece].searchsorted(piece_of(numbers)), mode="clip")
+    is_own, columns = pieces[holder] == piece_of(numbers), np.empty(len(numbers), np.int32)
+    columns[is_own] = rank[(first[holder] + place_of(numbers))[is_own]]
+    others = np.flatnonzero(~is_own)
+    senders, some, which = np.unique(numbers[others], return_index=True, return_inverse=True)
+    columns[others] = len(rank) + which
+    values = np.concatenate([part.sender_values for part in parts])[others[some]]
+    return np.split(columns, starts([len(part.senders) for part in parts])[1:-1]), senders, values
 
 
 def _gather(

@@ -19,6 +19,7 @@ class Layer(NamedTuple):
     senders: np.ndarray = NO_SENDERS  # cells of pieces further right, by their `cell_numbers`
     sender_values: np.ndarray = NO_VALUES
     rules: Columns | None = None  # of the rows past the cells below, as in an Unfolding
+    sites: np.ndarray | None = None  # of its cells, if they are wanted
 
     @classmethod
     def lowest(cls, values: np.ndarray) -> "Layer":
@@ -26,7 +27,7 @@ class Layer(NamedTuple):
 
 
 class Fragment(NamedTuple):
-    """What one piece contributes to the glued complex."""
+    """What a piece contributes to the glued complex, or the *block* that a settled group leaves."""
 
     piece: int
     degree: int  # of its first layer
@@ -41,7 +42,14 @@ class Fragment(NamedTuple):
         return sum(
             array.nbytes
             for layer in self.layers
-            for array in (layer.values, *layer.boundary, layer.senders, layer.sender_values)
+            for array in (
+                layer.values,
+                *layer.boundary,
+                layer.senders,
+                layer.sender_values,
+                layer.sites,
+            )
+            if array is not None
         )
 
 
@@ -60,17 +68,17 @@ def place_of(numbers: np.ndarray) -> np.ndarray:
 
 def reduce_upward(
     layers: Iterable[Layer], prime: int, keep: bool = False
-) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray, Reduction]]:
-    """For layers with no senders: the values, those above, which cells start bars, the reduction.
+) -> Iterator[tuple[Layer, Layer, np.ndarray, Reduction]]:
+    """For layers with no senders: each with the one above, which cells start bars, the reduction.
 
     A cell that ends a bar is never a pivot, so its row is dropped.
     """
     upward = iter(layers)
-    values = next(upward).values
-    negative = np.zeros(len(values), bool)
+    below = next(upward)
+    negative = np.zeros(len(below.values), bool)
     for above in upward:
         reduction = reduce(
-            above.boundary, len(values), prime, rules=above.rules, dropped=negative, keep=keep
+            above.boundary, len(negative), prime, rules=above.rules, dropped=negative, keep=keep
         )
-        yield values, above.values, ~negative, reduction
-        values, negative = above.values, reduction.pivots >= 0
+        yield below, above, ~negative, reduction
+        below, negative = above, reduction.pivots >= 0

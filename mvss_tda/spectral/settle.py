@@ -1,4 +1,4 @@
-"""Reduces a patch inside its own task, so that little is left for the serial gluing.
+"""Reduces a patch, or a group of them, so that little is left for the group above.
 
 Its own columns are reduced, and each sender's column is reduced by those of no later value. A row
 is *touched* if a sender's column still holds it, or the column of a touched pivot does. No column
@@ -14,11 +14,13 @@ from mvss_tda.algebra.order import filtration_order, ranks, starts
 from mvss_tda.algebra.reduction import Reduction, reduce
 from mvss_tda.runtime.jit import kernel
 from mvss_tda.runtime.progress import announce
-from mvss_tda.spectral.bars import read_bars
+from mvss_tda.spectral.bars import Bars, read_bars
 from mvss_tda.spectral.layers import Layer
 
 
-def settle(layers: Iterator[Layer], prime: int) -> tuple[list[np.ndarray], list[Layer]]:
+def settle(
+    layers: Iterator[Layer], prime: int, min_persistence: float = 0
+) -> tuple[list[Bars], list[Layer]]:
     """Return the bars that are final, and the layers that are left: none if nothing was sent."""
     bars, left = [], []
     below = next(layers)
@@ -29,7 +31,8 @@ def settle(layers: Iterator[Layer], prime: int) -> tuple[list[np.ndarray], list[
         count = len(layer.values)
         pivots, reduced = _reduce(layer, negative & ~unsettled, prime)
         touched = _touched_rows(reduced, pivots, count, len(negative))
-        bars.append(read_bars(below.values, layer.values, pivots[:count], ~negative & ~touched))
+        final = ~negative & ~touched
+        bars.append(read_bars(below, layer, pivots[:count], final, min_persistence)[0])
         left.append((below, stays := touched | unsettled))
 
         negative = pivots[:count] >= 0
@@ -69,7 +72,10 @@ def _open_columns(reduced: Columns | None, unsettled: np.ndarray, stays: np.ndar
 
 def _only(layer: Layer, stays: np.ndarray) -> Layer:
     columns = np.flatnonzero(np.append(stays, np.ones(len(layer.senders), bool)))
-    return layer._replace(values=layer.values[stays], boundary=layer.boundary.take(columns))
+    sites = None if layer.sites is None else layer.sites[stays]
+    return layer._replace(
+        values=layer.values[stays], boundary=layer.boundary.take(columns), sites=sites
+    )
 
 
 def _touched_rows(

@@ -7,12 +7,12 @@ import numpy as np
 from mvss_tda.algebra.columns import Columns, pack
 from mvss_tda.spectral.chains import Chains, Inbox, Message, combine, receive, send
 from mvss_tda.spectral.contracts import Piece
-from mvss_tda.spectral.layers import Fragment, Layer, cell_numbers
+from mvss_tda.spectral.layers import Layer, cell_numbers
 
 
 def step(
     piece: Piece, number: int, column: int, inbox: Inbox, prime: int
-) -> tuple[Fragment, Message]:
+) -> tuple[list[Layer], Message]:
     """The total differential is the nerve's boundary plus (-1)^column times the piece's own.
 
     A critical cell stands for itself minus the lift of its boundary, so its signed boundary and an
@@ -45,7 +45,7 @@ def step(
                 np.concatenate([above, unfolding.partners]),
             )
             message.append(send(piece, dim + 1, outgoing, prime))
-    return Fragment(number, column, layers), message
+    return layers, message
 
 
 def patch_layers(piece: Piece, inbox: Inbox, prime: int, spend: bool = False) -> Iterator[Layer]:

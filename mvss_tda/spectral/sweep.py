@@ -1,107 +1,102 @@
-"""Sweeps the nerve from its deepest intersections to its patches, one task a piece."""
+"""Sweeps the nerve down the tree of groups, and settles the blocks up it.
+
+The top levels are walked by the caller, with one task for each piece and each group. Below them
+each subtree is one task, which walks it depth first, so that its messages never leave its worker.
+"""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from itertools import groupby
 
-import numpy as np
-
-from mvss_tda.covers.nerve import Nerve
-from mvss_tda.runtime.progress import advance, announce, reporting_to
-from mvss_tda.runtime.spill import Mailroom, Parcel
-from mvss_tda.runtime.workers import Runner
-from mvss_tda.spectral.chains import Message
-from mvss_tda.spectral.contracts import Patchwork, Piece, Region
+from mvss_tda.covers.tree import Group
+from mvss_tda.runtime.spill import Parcel, post
+from mvss_tda.runtime.workers import Runner, run_here
+from mvss_tda.spectral.bars import Bars
+from mvss_tda.spectral.contracts import Piece
 from mvss_tda.spectral.layers import Fragment
-from mvss_tda.spectral.settle import settle
-from mvss_tda.spectral.staircase import patch_layers, step
+from mvss_tda.spectral.tasks import Entry, Harvest, Mail, Plan, settle_group, work_on_piece
 
-
-class Plan(NamedTuple):
-    """What all tasks of a sweep have in common."""
-
-    top: int  # cells of a higher degree change no bar
-    prime: int
-    threads: int = 1  # within one piece
-    keep_cells: bool = False  # all of them go to the glued complex, and no bar is settled early
-    keep_pieces: bool = False
-
-
-class Task(NamedTuple):
-    """It holds all that it needs, so any process can run it."""
-
-    number: int
-    column: int
-    region: Parcel[Region]
-    inbox: list[tuple[int, Parcel[Message]]]
-
-
-class Harvest(NamedTuple):
-    fragment: Fragment
-    message: Message  # the same for each face in the nerve
-    bars: list[np.ndarray]  # those that are final
-    n_cells: int
-    task_bytes: int
-    piece: Piece | None
-
-
-def work_on(plan: Plan, task: Task) -> Harvest:
-    region, inbox = task.region.open(), [(sign, parcel.open()) for sign, parcel in task.inbox]
-    size = region.nbytes + sum(chains.nbytes for _, message in inbox for chains in message)
-    piece = region.build(plan.top - task.column, 1 if task.column else plan.threads)
-    bars: list[np.ndarray] = []
-    if task.column or plan.keep_cells:
-        fragment, message = step(piece, task.number, task.column, inbox, plan.prime)
-    else:
-        bars, left = settle(patch_layers(piece, inbox, plan.prime, spend=True), plan.prime)
-        fragment, message = Fragment(task.number, 0, left), []
-    n_cells = sum(map(len, piece.values))
-    return Harvest(fragment, message, bars, n_cells, size, piece if plan.keep_pieces else None)
-
-
-def _quietly(work: Callable[[Task], Harvest], task: Task) -> Harvest:
-    with reporting_to(None):
-        return work(task)
+Subtree = tuple[Group, dict[int, Mail]]  # with the mail that has come to its pieces
 
 
 class Sweep:
-    """One pass over the nerve, and what it has gathered. Each piece is built once."""
+    """One pass over a tree, and what it has gathered. Each piece is built once."""
 
-    def __init__(self, patchwork: Patchwork, nerve: Nerve, plan: Plan) -> None:
-        self.patchwork, self.nerve, self.plan, self.mailroom = patchwork, nerve, plan, Mailroom()
+    def __init__(self, plan: Plan, root: Group, mail: dict[int, Mail]) -> None:
+        self.plan, self.root, self._mail = plan, root, defaultdict(dict, mail)
         self.fragments: dict[int, Parcel[Fragment]] = {}
         self.pieces: dict[int, Parcel[Piece]] = {}
-        self.bars: list[list[np.ndarray]] = []
+        self.bars: list[list[Parcel[Bars]]] = [[] for _ in range(plan.top)]
         self.tally: Counter[str] = Counter()
-        self._inboxes: dict[int, dict[int, tuple[int, Parcel[Message]]]] = defaultdict(dict)
+        self.routed_bytes = 0  # of the messages that passed through this sweep itself
 
-    def run(self, runner: Runner) -> None:
-        nerve, work = self.nerve, partial(work_on, self.plan)
-        if len(nerve) > 1:
-            announce(f"{len(nerve):,} pieces", sum(nerve.sizes))
-            work = partial(_quietly, work)
-        for p in reversed(range(nerve.n_columns)):
-            # The largest go first, so that no worker is left alone with one at the end.
-            queue = sorted(nerve.column(p), key=lambda piece: -nerve.sizes[piece])
-            runner(work, (self._task(piece, p) for piece in queue), self._receive)
+    def run(self, runner: Runner, depth: int) -> None:
+        """Do all but settle the root. Groups that lie `depth` levels down are whole tasks."""
+        levels, subtrees = [[self.root]], []
+        while levels[-1]:
+            below = [child for group in levels[-1] for child in group.children]
+            walked = len(levels) < depth
+            subtrees += [child for child in below if not (walked and child.children)]
+            levels.append([child for child in below if walked and child.children])
+        self._sweep_down(
+            [entry for level in levels for own in level for entry in own.pieces], runner
+        )
+        # The largest go first, so that no worker is left alone with one at the end.
+        subtrees.sort(key=lambda group: -sum(entry.size for entry in group.all_pieces()))
+        runner(partial(work_on_subtree, self.plan), map(self._subtree, subtrees), self._receive)
+        for level in reversed(levels[1:-1]):
+            runner(partial(settle_group, self.plan), map(self._blocks, level), self._receive)
 
-    def _task(self, piece: int, p: int) -> Task:
-        region = partial(self.patchwork.region, self.nerve.patches[piece], self.plan.top - p)
-        inbox = self._inboxes.pop(piece, {})
-        return Task(piece, p, Parcel(region), [inbox[sender] for sender in sorted(inbox)])
+    def settle_root(self, is_top: bool = True) -> Fragment:
+        harvest = settle_group(self.plan, self._blocks(self.root), is_top)
+        self._count(harvest)
+        return harvest.fragment
+
+    def _sweep_down(self, entries: list[Entry], runner: Runner) -> None:
+        work = partial(work_on_piece, self.plan, alone=not self.root.children)
+        faces = {entry.number: entry.faces for entry in entries}
+
+        def receive(harvest: Harvest) -> None:
+            piece, size = harvest.fragment.piece, sum(chains.nbytes for chains in harvest.message)
+            message = post(harvest.message, size)
+            for face, incidence in faces[piece]:
+                self._mail[face][piece] = incidence, message
+                self.tally.update(messages=1, message_bytes=size)
+                self.routed_bytes += size
+            self._receive(harvest)
+
+        entries.sort(key=lambda entry: (-entry.column, -entry.size))
+        for _, column in groupby(entries, lambda entry: entry.column):
+            runner(work, ((entry, self._mail.pop(entry.number, {})) for entry in column), receive)
+
+    def _subtree(self, group: Group) -> Subtree:
+        numbers = (entry.number for entry in group.all_pieces())
+        return group, {number: self._mail.pop(number) for number in numbers if number in self._mail}
+
+    def _blocks(self, group: Group) -> list[Parcel[Fragment]]:
+        numbers = [child.patch for child in group.children] + [own.number for own in group.pieces]
+        return list(map(self.fragments.pop, numbers))
 
     def _receive(self, harvest: Harvest) -> None:
-        piece, size = harvest.fragment.piece, sum(chains.nbytes for chains in harvest.message)
-        message = self.mailroom.post(harvest.message, size)
-        for face, incidence in self.nerve.faces(piece):
-            self._inboxes[face][piece] = incidence, message
-            self.tally.update(messages=1, message_bytes=size)
-        self.fragments[piece] = self.mailroom.post(harvest.fragment, harvest.fragment.nbytes)
+        fragment = harvest.fragment
+        self.fragments[fragment.piece] = post(fragment, fragment.nbytes)
         if harvest.piece:
-            self.pieces[piece] = self.mailroom.post(harvest.piece, 100 * harvest.n_cells)
-        if harvest.bars:
-            self.bars.append(harvest.bars)
-        self.tally.update(glued_cells=harvest.n_cells, serial_cells=harvest.fragment.n_cells)
-        self.tally["task_bytes"] = max(self.tally["task_bytes"], harvest.task_bytes)
-        advance(self.nerve.sizes[piece])
+            self.pieces[fragment.piece] = post(harvest.piece, 100 * fragment.n_cells)
+        self._count(harvest)
+
+    def _count(self, harvest: Harvest) -> None:
+        for bars, more in zip(self.bars, harvest.bars, strict=False):
+            bars += [parcel.received() for parcel in more]
+        largest = max(self.tally["task_bytes"], harvest.tally["task_bytes"])
+        self.tally.update(harvest.tally)
+        self.tally["task_bytes"] = largest
+
+
+def work_on_subtree(plan: Plan, subtree: Subtree) -> Harvest:
+    group, mail = subtree
+    if not group.children:
+        return work_on_piece(plan, (group.pieces[0], mail.pop(group.patch, {})))
+    sweep = Sweep(plan, group, mail)
+    mail.clear()  # so that each message is freed once it has been read
+    sweep.run(run_here, 1)
+    return Harvest(sweep.settle_root(is_top=False), sweep.bars, sweep.tally)

@@ -12,7 +12,7 @@ TRIANGLE = closure([(10, 20, 30)])
 
 def patches_of(cover, points, threshold):
     patchwork = as_distances(points, "euclidean", threshold).cut(cover, 2)
-    return [patch.tolist() for patch in patchwork.patches]
+    return [patch.tolist() for patch in patchwork.vertex_sets()]
 
 
 @pytest.mark.parametrize(
@@ -48,7 +48,7 @@ def test_the_number_of_patches_is_honoured(cover):
 @pytest.mark.parametrize("cover", [Cubes(5), Voronoi(5)])
 def test_threads_find_the_same_patches(cover):
     cloud = as_distances(np.random.default_rng(0).random((210_000, 2)), "euclidean", 0.004)
-    alone, together = (cloud.cut(cover, 2, threads).patches for threads in (1, 3))
+    alone, together = (cloud.cut(cover, 2, threads).vertex_sets() for threads in (1, 3))
     assert len(alone) == 5
     for one, other in zip(alone, together, strict=True):
         np.testing.assert_array_equal(one, other)

@@ -27,6 +27,9 @@ from tests.oracle import RECTANGLE
         ({"memory_limit": "plenty"}, ValueError, "memory_limit"),
         ({"memory_limit": -1}, ValueError, "memory_limit"),
         ({"memory_limit": [1]}, TypeError, "memory_limit"),
+        ({"min_persistence": -1}, ValueError, "min_persistence"),
+        ({"min_persistence": float("nan")}, ValueError, "min_persistence"),
+        ({"min_persistence": "1"}, TypeError, "min_persistence"),
         ({"progress": "yes"}, TypeError, "progress"),
     ],
 )

@@ -182,3 +182,8 @@ def test_fill_in_is_refused_when_it_cannot_fit():
     source, target = path_into_graph(10_000, np.random.default_rng(0))
     with pytest.raises(MemoryError, match="needs about"), budgeted(20e6):
         mv.map_persistence(source, target, max_dim=1)
+
+
+def test_min_persistence():
+    path = [((v,), 0) for v in range(3)] + [((0, 1), 1), ((1, 2), 2)]
+    assert mv.map_persistence(path, path, min_persistence=1).image[0].tolist() == [[0, 2], [0, INF]]

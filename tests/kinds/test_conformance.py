@@ -11,10 +11,11 @@ import numpy as np
 import pytest
 
 from mvss_tda.runtime.crew import Abandoned, checkpoint
-from mvss_tda.spectral import sweep
+from mvss_tda.spectral import tasks
 from tests import oracle
 from tests.kinds.cases import KINDS
 from tests.oracle import assert_diagrams
+from tests.strategies import shaped
 
 
 @pytest.fixture(scope="module", params=KINDS, ids=lambda kind: kind.__name__)
@@ -39,6 +40,33 @@ def test_workers_and_processes(case, backend, n_jobs):
     assert result.report.pieces > result.report.patches > 1
 
 
+@pytest.mark.parametrize(
+    ("halvings", "depth", "backend"),
+    [([1, 1], 1, "threading"), ([1, 2], 3, "threading"), ([1, 1], 2, "loky")],
+)
+def test_trees_of_groups(case, halvings, depth, backend):
+    with joblib.parallel_config(backend=backend), shaped(halvings, depth):
+        result = case.small(cover=12, field=3, n_jobs=2, locations=True)
+    assert_diagrams(result, case.diagrams(3))
+    assert result.report.levels > 1
+    for bars, (births, deaths) in zip(result.diagrams, result.locations, strict=True):
+        assert (births >= 0).all(axis=1).tolist() == [True] * len(bars)
+        assert (deaths == -1).all(axis=1).tolist() == (bars[:, 1] == np.inf).tolist()
+
+
+@pytest.mark.parametrize("more", [{"cover": 1}, {"cover": 9}, {"cycles": True}, {"pages": True}])
+def test_min_persistence_is_strict(case, more):
+    diagrams = case.diagrams(2)
+    lengths = np.unique(np.diff(diagrams[1]))
+    length = lengths[len(lengths) // 2 - 1]
+    with shaped([1], 1):
+        result = case.small(min_persistence=length, **more)
+    assert_diagrams(result, [bars[bars[:, 1] - bars[:, 0] > length] for bars in diagrams])
+    assert result.betti_numbers() == case.small(min_persistence=np.inf).betti_numbers()
+    if "cycles" in more:
+        oracle.Boundaries(case.cells, case.facets, 2).assert_representatives(result)
+
+
 def test_the_limit_page_has_the_betti_numbers(case):
     result = case.small(cover=4, field=3, pages=True)
     assert_diagrams(result, case.diagrams(3))
@@ -59,7 +87,8 @@ def test_cycles(case, cover, backend):
     known.assert_representatives(pickle.loads(pickle.dumps(result)))
 
 
-def test_ctrl_c_stops_the_workers(case, monkeypatch):
+@pytest.mark.parametrize("cover", [2, 8])
+def test_ctrl_c_stops_the_workers(case, cover, monkeypatch):
     working, stopped = threading.Barrier(2, action=_thread.interrupt_main), []
 
     def endless(*_):
@@ -72,10 +101,10 @@ def test_ctrl_c_stops_the_workers(case, monkeypatch):
             stopped.append(True)
             raise
 
-    with monkeypatch.context() as patch:
-        patch.setattr(sweep, "settle", endless)
+    with monkeypatch.context() as patch, shaped([1], 1):
+        patch.setattr(tasks, "settle", endless)
         with pytest.raises(KeyboardInterrupt):
-            case.small(cover=2, n_jobs=2)
+            case.small(cover=cover, n_jobs=2)
     assert stopped == [True, True]
     assert_diagrams(case.small(cover=2), case.diagrams(2))
 

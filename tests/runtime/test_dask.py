@@ -1,5 +1,6 @@
 """The same call on a real cluster of processes."""
 
+import _thread
 import os
 import time
 from itertools import accumulate
@@ -10,6 +11,8 @@ import pytest
 from distributed import Client, KilledWorker, LocalCluster, WorkerPlugin
 
 import mvss_tda as mv
+from mvss_tda.runtime.crew import Abandoned, progressed
+from mvss_tda.runtime.progress import Progress, reporting_to
 from mvss_tda.runtime.workers import task_runner
 from tests.oracle import assert_diagrams
 
@@ -66,29 +69,65 @@ def test_no_more_tasks_run_at_once_than_were_allowed(client, workers):
     assert max(accumulate(change for _, change in sorted(events))) == workers
 
 
-def test_a_task_that_is_lost_with_its_worker_runs_again(client, tmp_path):
+@pytest.mark.parametrize(("cover", "work"), [(9, b"work_on_piece"), (64, b"work_on_subtree")])
+def test_a_task_that_is_lost_with_its_worker_runs_again(client, tmp_path, cover, work):
     log, mark = str(tmp_path / "log"), str(tmp_path / "died")
 
     class DieOnce(WorkerPlugin):
-        name, started = "die once", 0
+        name = "die once"
+
+        def setup(self, worker):
+            self.tasks = worker.state.tasks
 
         def transition(self, key, start, finish, **_):
             if finish != "executing":
                 return
             with open(log, "a") as file:
                 print(key, os.getpid(), file=file)
-            self.started += 1
-            if self.started == 3 and not os.path.exists(mark):
+            if work in self.tasks[key].run_spec.args[0] and not os.path.exists(mark):
                 with open(mark, "w") as file:
                     print(key, file=file)
                 os._exit(1)
 
     client.register_plugin(DieOnce())
-    result = run(cover=9)
+    result = run(cover=cover)
     client.unregister_worker_plugin("die once")
     assert_diagrams(result, run(cover=1).diagrams)
     lost, starts = (tmp_path / "died").read_text().strip(), (tmp_path / "log").read_text()
     assert len({pid for key, pid in map(str.split, starts.splitlines()) if key == lost}) == 2
+
+
+def test_a_subtree_keeps_its_messages(client):
+    result = run(cover=128, min_persistence=0.002, locations=True)
+    expected = run(cover=1, min_persistence=0.002, locations=True)
+    assert_diagrams(result, expected.diagrams)
+    np.testing.assert_array_equal(result.locations[1], expected.locations[1])
+    assert result.report.routed_bytes < result.report.message_bytes / 5
+
+
+def test_a_running_task_reports_progress_and_stops_at_ctrl_c(client, tmp_path):
+    stopped = tmp_path / "stopped"
+
+    def endless(_):
+        try:
+            for _ in range(6000):
+                progressed(0, 1)
+                time.sleep(0.01)
+        except Abandoned:
+            stopped.touch()
+
+    class Interrupting(Progress):
+        def __setattr__(self, name, value):
+            if name == "done" and value and not self.done:
+                _thread.interrupt_main()
+            super().__setattr__(name, value)
+
+    with pytest.raises(KeyboardInterrupt), reporting_to(Interrupting()), task_runner(2) as runner:
+        runner(endless, [0], print)
+    deadline = time.monotonic() + 30
+    while not stopped.exists() and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert stopped.exists()
 
 
 def test_a_task_that_kills_every_worker_is_an_error(client):

@@ -62,3 +62,19 @@ def test_a_full_disk_names_the_folder_and_leaves_nothing(leftovers, monkeypatch,
         mv.rips(CUBE, threshold=0.05, memory_limit="20MB")
     assert (str(tmp_path) in str(failure.value), failure.value.errno) == (True, errno.ENOSPC)
     assert not leftovers()
+
+
+@pytest.mark.skipif(not hasattr(os, "posix_fallocate"), reason="space is claimed by writing")
+def test_no_room_for_a_scratch_array(leftovers, monkeypatch):
+    def second_fails(*given, calls=[]):  # noqa: B006
+        calls.append(given)
+        if len(calls) > 1:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        claim(*given)
+
+    claim = os.posix_fallocate
+    monkeypatch.setattr(os, "posix_fallocate", second_fails)
+    points = np.random.default_rng(0).random((300_000, 2))
+    with pytest.raises(OSError, match=r"cannot spill to .* No space left"):
+        mv.rips(points, threshold=0.001, memory_limit="5MB")
+    assert not leftovers()

@@ -14,7 +14,7 @@ import mvss_tda as mv
 from mvss_tda.runtime import workers
 from mvss_tda.runtime.workers import count_workers, local_cores
 from mvss_tda.spectral import sweep
-from mvss_tda.spectral.sweep import work_on
+from mvss_tda.spectral.tasks import work_on_piece
 from tests.oracle import assert_diagrams
 
 POINTS = np.random.default_rng(0).random((1500, 3))
@@ -38,11 +38,11 @@ def test_cycles_from_other_processes():
 def test_one_task_a_piece_on_threads_by_default(monkeypatch):
     seen = []
 
-    def spy(plan, task):
-        seen.append((task.number, os.getpid(), threading.current_thread()))
-        return work_on(plan, task)
+    def spy(plan, task, **more):
+        seen.append((task[0].number, os.getpid(), threading.current_thread()))
+        return work_on_piece(plan, task, **more)
 
-    monkeypatch.setattr(sweep, "work_on", spy)
+    monkeypatch.setattr(sweep, "work_on_piece", spy)
     report = CALLS["cloud"](cover=4, n_jobs=2).report
     numbers, processes, threads = zip(*seen, strict=True)
     assert sorted(numbers) == list(range(report.pieces))

@@ -72,7 +72,7 @@ class CubicalPiece(Piece):
     def faces(self, dim: int, names: np.ndarray) -> Signed:
         return faces_of([window.axis for window in self._lattice.windows], dim, names)
 
-    def sites(self, dim: int) -> np.ndarray:
+    def sites(self, dim: int, top: int) -> np.ndarray:
         return self._lattice.sources(self.cells[dim] + self._to_owner.take(self._cell_codes[dim]))
 
     def forget_matching(self) -> None:

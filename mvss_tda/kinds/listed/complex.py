@@ -28,6 +28,7 @@ class Listed(Simplicial):
     values: list[np.ndarray]
     labels: np.ndarray = field()
     points: np.ndarray | None = None
+    is_flag: bool = False  # it is a Rips complex, whose values come from its edges
 
     @property
     def dimension(self) -> int:
@@ -61,6 +62,27 @@ class Listed(Simplicial):
 
     def restrict(self, vertices: np.ndarray, top: int) -> "Listed":
         return self.select(self.places_within(vertices, top + 1))
+
+    def labelled(self, vertices: np.ndarray) -> np.ndarray:
+        return self.labels[vertices]
+
+    def located(self, dim: int, ends: np.ndarray, sites: np.ndarray) -> tuple[np.ndarray, ...]:
+        if self.is_flag:
+            return super().located(dim, ends, sites)
+        return tuple(self._simplices_at(dim + i, ends[:, i], sites[:, i]) for i in range(2))
+
+    def _simplices_at(self, dim: int, values: np.ndarray, sites: np.ndarray) -> np.ndarray:
+        """Under ties a bar may end at a smaller simplex in an overlap. One of the right dimension
+        and the same value then stands for it: at the same vertex, if there is one."""
+        simplices = sites[:, : dim + 1].copy() if len(sites) else np.empty((0, dim + 1), np.int64)
+        if len(small := np.flatnonzero((simplices[:, 0] >= 0) & (simplices[:, -1] < 0))):
+            tied = np.flatnonzero(np.isin(self.values[dim], values[small]))
+            corners = (self.values[dim][tied, None] + 1j * self.layers[dim][tied]).ravel()
+            order = corners.argsort()
+            at = corners[order].searchsorted(values[small] + 1j * simplices[small, 0])
+            at -= corners[order.take(at, mode="clip")].real != values[small]
+            simplices[small] = self.layers[dim][tied[order.take(at, mode="clip") // (dim + 1)]]
+        return np.where(simplices < 0, -1, self.labels[simplices])
 
     def layer(self, dim: int) -> np.ndarray:
         """The simplices of any dimension, also one above the complex's own."""
@@ -131,6 +153,7 @@ class Listed(Simplicial):
             [places(vertices, layer) for layer in layers],
             [self.values[dim][chosen] for dim, chosen in enumerate(kept)],
             self.labels[vertices],
+            is_flag=self.is_flag,
         )
 
 

@@ -54,6 +54,20 @@ class ListedPiece(SimplicialPiece):
         self.cells.append(self.complex.layer(dim).take(cell_places, axis=0))
         self.values.append(values[cell_places])
 
+    def sites(self, dim: int, top: int) -> np.ndarray:
+        """A cell's own vertices, padded with -1; or in a flag complex the ends of its last edge."""
+        complex, places = self.complex, self.cell_places[dim]
+        if not complex.is_flag:
+            sites = np.full((len(places), top + 1), -1, np.int32)
+            sites[:, : dim + 1] = self.names[self.cells[dim]]
+            return sites
+        for above in range(dim, 1, -1):
+            facets = complex.layer_facets(above)[places]
+            places = facets[
+                range(len(places)), complex.layer_values(above - 1)[facets].argmax(axis=1)
+            ]
+        return self.names[complex.layer(min(dim, 1))[places][:, [0, -1]]]
+
     def forget_matching(self) -> None:
         del self.cell_places, self.partners, self.ranks
 

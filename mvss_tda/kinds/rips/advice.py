@@ -19,7 +19,7 @@ _DEGREES = (256, 128, 64, 32, 16, 8, 4)
 def enough_for(n_vertices: int, n_edges: float, top: int, options: Options) -> float:
     """A memory limit that suffices if all edges are listed at once."""
     factor = 1 + flag_margin(top, 2 * n_edges / max(n_vertices, 1))
-    kept = options.pages or options.cycles or options.cover not in (None, 1)
+    kept = options.keep_cells or options.cover not in (None, 1)
     return 4e6 + (1 + kept) * factor * flag_size(n_vertices, n_edges)
 
 

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from mvss_tda.algebra.order import grouped
 from mvss_tda.covers.partitions import Cubes
 from mvss_tda.covers.parts import Parts
 from mvss_tda.geometry.neighbours import neighbours_within
@@ -13,10 +12,9 @@ from mvss_tda.kinds.rips.all_pairs import all_pairs
 from mvss_tda.kinds.rips.complex import Flag
 from mvss_tda.kinds.rips.flag.piece import FlagPiece
 from mvss_tda.kinds.rips.graph import Graph
-from mvss_tda.kinds.rips.halos import find_halos
+from mvss_tda.kinds.rips.halos import CloudPatchwork
 from mvss_tda.kinds.rips.horizon import Space
 from mvss_tda.kinds.rips.matrix import Matrix
-from mvss_tda.kinds.simplicial.patchwork import VertexPatchwork
 from mvss_tda.runtime.budget import budgeted, require, room_left
 from mvss_tda.runtime.jit import frozen
 
@@ -56,9 +54,10 @@ class Cloud(Flag):
     @cached_property
     def _estimates(self) -> tuple[int, float]:
         """From a random sample that grows until it holds enough edges."""
-        n, size, most = self.n_vertices, 128, min(self.n_vertices, 1 << 17)
+        n, size = self.n_vertices, 128
         if n <= 2 * size or self.threshold == np.inf:
             return n * (n - 1) // 2, n - 1
+        most = min(n, max(room_left() / 1000, 1 << 13), 1 << 17)
         with budgeted():  # it is small, and a refusal needs it for its advice
             while (
                 graph := self.sample(size).graph()[0]
@@ -75,10 +74,8 @@ class Cloud(Flag):
     def restrict(self, vertices: np.ndarray, top: int = 1) -> "Cloud":
         return replace(self, points=self.points.take(vertices, axis=0))
 
-    def thickened(self, parts: Parts, threads: int) -> VertexPatchwork:
-        start, order = grouped(parts.of_vertex, parts.n_parts)
-        halos = find_halos(self, start, order, threads, parts.boxy)
-        return VertexPatchwork.of_halos(self, start, order, halos)
+    def thickened(self, parts: Parts, threads: int) -> CloudPatchwork:
+        return CloudPatchwork(self, parts, threads)
 
     def piece(self, names: np.ndarray, top: int, threads: int) -> FlagPiece:
         if top:

@@ -14,7 +14,7 @@ from mvss_tda.kinds.rips.distances import Distances
 from mvss_tda.kinds.rips.flag.cofacets import Cochains, pull_back
 from mvss_tda.kinds.rips.flag.piece import FlagPiece
 from mvss_tda.kinds.simplicial.simplices import renamed
-from mvss_tda.spectral.bars import read_diagram
+from mvss_tda.spectral.bars import diagram_order, read_bars
 from mvss_tda.spectral.layers import reduce_upward
 from mvss_tda.spectral.staircase import patch_layers
 
@@ -43,11 +43,12 @@ def find_cocycles(
     graph, names = distances.within(max(diagrams[dim][:, 1].max() for dim in wanted)).graph()
     piece, lengths = FlagPiece(graph, names, wanted[-1] + 1, threads), np.sort(graph.values)
     reductions = reduce_upward(patch_layers(piece, [], prime), prime, keep=True)
-    for dim, (values, above, positive, (pivots, reduced)) in enumerate(reductions):
+    for dim, (below, above, positive, (pivots, reduced)) in enumerate(reductions):
         if reduced is not None and dim in wanted:
-            bars, births = read_diagram(values, above, pivots, positive)
-            on_cells = _dual_basis(reduced, pivots, births, len(values), prime)
-            limits = np.searchsorted(lengths, bars[:, 1])
+            (bars, _), births = read_bars(below, above, pivots, positive)
+            order = diagram_order(bars)
+            on_cells = _dual_basis(reduced, pivots, births[order], len(positive), prime)
+            limits = np.searchsorted(lengths, bars[order, 1])
             terms = pull_back(piece.matching, on_cells, piece.cells[dim], limits, prime)
             found[dim] = _split(terms, names, prime)
     return found

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mvss_tda.geometry.metrics import NATIVE, SQEUCLIDEAN, Metric
-from mvss_tda.geometry.points import as_points, as_real, is_sparse
+from mvss_tda.geometry.points import as_points, as_real, in_slices, is_sparse
 from mvss_tda.kinds.rips.cloud import Cloud
 from mvss_tda.kinds.rips.entries import stored_entries
 from mvss_tda.kinds.rips.graph import Graph
@@ -58,7 +58,8 @@ def _from_points(points: np.ndarray, metric: Metric, threshold: float) -> Distan
 
 def _check_range(points: np.ndarray, squared: bool) -> None:
     """Refuse a cloud whose distances float64 would silently turn into inf or 0."""
-    if not points.size or 1e-100 < float(points.max()) - float(points.min()) < 1e100:
+    ends = [float(end) for _, rows in in_slices(points) for end in (rows.min(), rows.max())]
+    if not ends or 1e-100 < max(ends) - min(ends) < 1e100:
         return
     with np.errstate(over="ignore"):
         extent = float(np.ptp(points, axis=0).max())

@@ -36,4 +36,4 @@ def expand(graph: "Graph", top: int) -> Listed:
         values.append(value)
     if not len(layers[-1]):
         del layers[-1], values[-1]
-    return Listed(layers, values, np.arange(n), graph.points)
+    return Listed(layers, values, np.arange(n), graph.points, is_flag=True)

@@ -1,69 +1,99 @@
-"""Finds the points of later parts that come near each part of a cloud."""
+"""Cuts a cloud into patches by geometry alone, with no edge listed and no index held whole."""
 
+from collections import Counter, defaultdict
+from dataclasses import replace
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mvss_tda.geometry.kdtree import fill_boxes
-from mvss_tda.geometry.metrics import CHEBYSHEV, CITYBLOCK, SQEUCLIDEAN, total_above, total_to_box
-from mvss_tda.runtime.crew import checkpoint
-from mvss_tda.runtime.jit import frozen, kernel
+from mvss_tda.covers.nerve import Nerve, intersections
+from mvss_tda.covers.parts import Parts
+from mvss_tda.geometry.dealing import deal, near_box
+from mvss_tda.geometry.metrics import CHEBYSHEV, CITYBLOCK, SQEUCLIDEAN, total_above
+from mvss_tda.kinds.simplicial.patchwork import SimplicialPatchwork, Subcomplex
+from mvss_tda.runtime.crew import progressed
+from mvss_tda.runtime.progress import announce
+from mvss_tda.runtime.spill import Parcel, post
 from mvss_tda.runtime.workers import in_ranges
 
 if TYPE_CHECKING:
     from mvss_tda.kinds.rips.cloud import Cloud
 
 _POINTS_PER_THREAD = 100_000
+_BATCH = 1 << 18  # points whose pieces are listed at a time
 
 
-def find_halos(
-    cloud: "Cloud", start: np.ndarray, order: np.ndarray, threads: int, boxy: bool
-) -> list[np.ndarray]:
-    count, threads = len(start) - 1, min(threads, 1 + len(order) // _POINTS_PER_THREAD)
-    points, boxes = np.empty_like(cloud.points), np.empty((count, 2, cloud.points.shape[1]))
-    bound = total_above(cloud.metric, cloud.threshold)
+class CloudPatchwork(SimplicialPatchwork):
+    """Its atoms are the rows of the cloud once that is sorted by part."""
 
-    def gather(begin: int, end: int) -> None:
-        rows = slice(start[begin], start[end])
-        fill_boxes(
-            frozen(cloud.points, np.float64), order, start[begin : end + 1], boxes[begin:end]
-        )
-        cloud.points.take(order[rows], axis=0, out=points[rows], mode="clip")
+    def __init__(self, cloud: "Cloud", parts: Parts, threads: int) -> None:
+        self.complex, self.in_order = cloud, parts.boxy
+        self._dealt = deal(cloud.points, parts.of_vertex, parts.n_parts, threads)
+        self._overlaps: dict[tuple[int, ...], list[Parcel[np.ndarray]]] = defaultdict(list)
+        self._halos: dict[int, Parcel[np.ndarray]] = {}
+        self._reached_by: list[list[int]] = [[] for _ in range(parts.n_parts)]
+        self.sizes = np.diff(self._dealt.start).tolist()
+        announce("finding the overlaps", parts.n_parts)
+        threads = min(threads, 1 + cloud.n_vertices // _POINTS_PER_THREAD)
+        in_ranges(self._find_halos, parts.n_parts, threads)
 
-    def search(begin: int, end: int) -> list[np.ndarray]:
-        halos, near = [], np.empty(len(order) + 1, np.int32)
+    def _find_halos(self, begin: int, end: int) -> None:
+        dealt, metric = self._dealt, self.complex.metric
+        bound = total_above(metric, self.complex.threshold)
         for part in range(begin, end):
-            checkpoint()
-            halo = near[: _near_box(points, start, boxes, part, cloud.metric, bound, near)]
-            if not boxy and len(halo):
-                halo = halo[
-                    _near_points(cloud, points[start[part] : start[part + 1]], points[halo])
-                ]
-            halos.append(order[halo])
-        return halos
+            box, found = np.stack([dealt.lows[part], dealt.highs[part]]), [np.empty(0, np.int32)]
+            nearby = near_box(dealt.lows, dealt.highs, box, metric, bound)
+            for other in nearby[nearby > part].tolist():
+                near = near_box(dealt.part(other), dealt.part(other), box, metric, bound)
+                found.append(near + np.int32(dealt.start[other]))
+                self._reached_by[other].append(part)
+            halo = np.concatenate(found)
+            if len(halo) and not self.in_order:
+                halo = halo[_near_points(self.complex, dealt.part(part), dealt.points[halo])]
+            self._halos[part] = post(halo, halo.nbytes)
+            self.sizes[part] += len(halo)
+            dealt.evict()
+            progressed(part, part + 1)
 
-    in_ranges(gather, count, threads)
-    return [halo for halos in in_ranges(search, count, threads) for halo in halos]
+    def nerve(self, last_column: int) -> Nerve:
+        start, sizes = self._dealt.start, Counter[tuple[int, ...]]()
+        self._overlaps.clear()
+        cuts = np.unique(np.append(start.searchsorted(range(0, start[-1], _BATCH)), len(start) - 1))
+        announce("finding the nerve", len(start) - 1)
+        for first, last in pairwise(cuts.tolist()):
+            near = sorted(set(range(first, last)).union(*self._reached_by[first:last]))
+            low, high = int(start[first]), int(start[last])
+            for held, atoms in intersections(
+                [self._rows(i, low, high) - low for i in near], last_column
+            ).items():
+                patches = tuple(near[i] for i in held)
+                self._overlaps[patches].append(post(atoms + low, atoms.nbytes))
+                sizes[patches] += len(atoms)
+            progressed(first, last)
+        met = sorted(sizes, key=lambda patches: (len(patches), patches))
+        return Nerve(
+            [(i,) for i in range(len(self.sizes))] + met, self.sizes + [sizes[own] for own in met]
+        )
 
+    def _rows(self, part: int, low: int = 0, high: int = 2**31 - 1) -> np.ndarray:
+        """Those of a patch, within a range."""
+        begin, end = np.clip(self._dealt.start[part : part + 2], low, high)
+        halo = self._halos[part].open()
+        return np.append(np.arange(begin, end, dtype=np.int32), halo[(low <= halo) & (halo < high)])
 
-@kernel
-def _near_box(
-    points: np.ndarray,
-    start: np.ndarray,
-    boxes: np.ndarray,
-    part: int,
-    metric: int,
-    bound: float,
-    near: np.ndarray,
-) -> int:
-    """List the points of later parts that come near this part's box."""
-    count, box = 0, boxes[part]
-    for other in range(part + 1, len(boxes)):
-        if total_to_box(metric, boxes[other, 0], boxes[other, 1], box) < bound:
-            for k in range(start[other], start[other + 1]):
-                near[count] = k
-                count += total_to_box(metric, points[k], points[k], box) < bound
-    return count
+    def region(self, patches: tuple[int, ...], top: int) -> Subcomplex:
+        if len(patches) == 1:
+            rows = self._rows(patches[0])
+        else:
+            rows = np.concatenate([parcel.open() for parcel in self._overlaps[patches]])
+        points, numbers = self._dealt.points.take(rows, axis=0), self._dealt.numbers.take(rows)
+        if len(patches) <= 2:
+            self._dealt.evict()
+        return Subcomplex(replace(self.complex, points=points), numbers)
+
+    def vertex_sets(self) -> list[np.ndarray]:
+        return [np.sort(self._dealt.numbers[self._rows(i)]) for i in range(len(self.sizes))]
 
 
 def _near_points(cloud: "Cloud", core: np.ndarray, others: np.ndarray) -> np.ndarray:

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from mvss_tda.algebra.order import starts
+from mvss_tda.geometry.points import as_float64
 from mvss_tda.kinds.rips.graph import Graph
 from mvss_tda.kinds.rips.horizon import Space
 from mvss_tda.kinds.rips.noise import Noise
 from mvss_tda.runtime.budget import require
 from mvss_tda.runtime.jit import frozen
+from mvss_tda.runtime.spill import is_mapped
 
 _BAND = 128  # rows at a time: a band and its mirror image stay in cache
 
@@ -60,9 +62,9 @@ class Matrix:
 
 def from_square(given: np.ndarray, threshold: float) -> Matrix:
     n = len(given)
-    if given.dtype != np.float64 or not given.flags.c_contiguous:
+    if not (is_mapped(given) or (given.dtype == np.float64 and given.flags.c_contiguous)):
         require(8 * n * n, "a float64 copy of the matrix", "Pass it as float64, or as sparse")
-    lengths = frozen(given, np.float64)
+    lengths = as_float64(given)
     if n and np.isnan(lengths.min()):
         i, j = np.argwhere(np.isnan(lengths))[0]
         raise ValueError(f"the distance matrix has NaN at [{i}, {j}]; use inf for no edge")

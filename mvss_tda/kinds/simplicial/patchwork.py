@@ -47,7 +47,7 @@ class Simplicial(Complex):
     def cut_as_listed(self, patches: Patches, top: int) -> "VertexPatchwork":
         """Check that the user's own patches miss no simplex."""
 
-    def cut(self, cover: Cover | int, top: int, threads: int = 1) -> "VertexPatchwork":
+    def cut(self, cover: Cover | int, top: int, threads: int = 1) -> "SimplicialPatchwork":
         if isinstance(cover, Patches):
             return self.cut_as_listed(cover, top)
         if cover != 1:
@@ -56,7 +56,7 @@ class Simplicial(Complex):
                 return self.thickened(parts, threads)
         return VertexPatchwork(self, [np.arange(self.n_vertices, dtype=np.int32)])
 
-    def thickened(self, parts: Parts, threads: int) -> "VertexPatchwork":
+    def thickened(self, parts: Parts, threads: int) -> "SimplicialPatchwork":
         n, (u, v), part = self.n_vertices, self.edges(), parts.of_vertex
         cut = part[u] != part[v]
         u, v = u[cut], v[cut]
@@ -66,7 +66,17 @@ class Simplicial(Complex):
         halos = np.split(
             (keys % n).astype(np.int32), keys.searchsorted(n * np.arange(1, parts.n_parts))
         )
-        return VertexPatchwork.of_halos(self, *grouped(part, parts.n_parts), halos)
+        start, order = grouped(part, parts.n_parts)
+        both = zip(np.split(order, start[1:-1]), halos, strict=True)
+        # Both are sorted already, which a stable sort makes use of.
+        patches = [np.sort(np.concatenate(pair), kind="stable") for pair in both]
+        return VertexPatchwork(self, patches, in_order=parts.boxy)
+
+    def located(self, dim: int, ends: np.ndarray, sites: np.ndarray) -> tuple[np.ndarray, ...]:
+        return sites[:, 0], sites[:, 1]
+
+    def labelled(self, vertices: np.ndarray) -> np.ndarray:
+        return vertices
 
 
 class Subcomplex(NamedTuple):
@@ -81,21 +91,27 @@ class Subcomplex(NamedTuple):
         return self.complex.piece(self.vertices, top, threads)
 
 
-class VertexPatchwork(Patchwork):
+class SimplicialPatchwork(Patchwork):
+    complex: Any
+
+    @abstractmethod
+    def vertex_sets(self) -> list[np.ndarray]:
+        """The ascending vertices of each patch."""
+
+    def labelled(self, names: np.ndarray) -> np.ndarray:
+        return self.complex.labelled(names)
+
+    def located(self, dim: int, ends: np.ndarray, sites: np.ndarray) -> tuple[np.ndarray, ...]:
+        return self.complex.located(dim, ends, sites)
+
+
+class VertexPatchwork(SimplicialPatchwork):
     """Patches as ascending arrays of *atoms*, here vertices, so a piece is a plain intersection."""
 
-    def __init__(self, complex: Any, patches: list[np.ndarray]) -> None:
-        self.complex, self.patches = complex, patches
+    def __init__(self, complex: Any, patches: list[np.ndarray], in_order: bool = False) -> None:
+        self.complex, self.patches, self.in_order = complex, patches, in_order
         self.sizes = [len(self.vertices(patch)) for patch in patches]
         self.atoms: dict[tuple[int, ...], np.ndarray] = {}
-
-    @classmethod
-    def of_halos(
-        cls, complex: Simplicial, start: np.ndarray, order: np.ndarray, halos: list[np.ndarray]
-    ) -> Self:
-        # The core is sorted already, which a stable sort makes use of.
-        both = zip(np.split(order, start[1:-1]), map(np.sort, halos), strict=True)
-        return cls(complex, [np.sort(np.concatenate(pair), kind="stable") for pair in both])
 
     def nerve(self, last_column: int) -> Nerve:
         self.atoms = {(i,): patch for i, patch in enumerate(self.patches)}
@@ -110,5 +126,5 @@ class VertexPatchwork(Patchwork):
     def vertices(self, atoms: np.ndarray) -> np.ndarray:
         return atoms
 
-    def labelled(self, names: np.ndarray) -> np.ndarray:
-        return self.complex.labels[names]
+    def vertex_sets(self) -> list[np.ndarray]:
+        return list(map(self.vertices, self.patches))

@@ -40,6 +40,7 @@ class FlagPiece(SimplicialPiece):
 
     def __init__(self, graph: "Graph", names: np.ndarray, top: int, threads: int = 1) -> None:
         self.names = names
+        self._last_edges: list[np.ndarray] = []  # of the cells from dimension 1, by place
         by_birth = filtration_order(graph.births)
         self.cells, self.values = [by_birth.astype(np.int32)[:, None]], [graph.births[by_birth]]
         if top:
@@ -63,9 +64,18 @@ class FlagPiece(SimplicialPiece):
             cells = found.compress(found[:, DIM] == dim, axis=0)
             cells = cells.take(filtration_order(cells[:, EDGE]), axis=0)
             self.cells.append(cells[:, VERTICES : VERTICES + dim + 1].copy())
-            self.values.append(graph.values[order[cells[:, EDGE]]])
+            self._last_edges.append(order[cells[:, EDGE]])
+            self.values.append(graph.values[self._last_edges[-1]])
             if dim < top:
                 nodes[roots[cells[:, EDGE]] + cells[:, NODE], APEX] = ~np.arange(len(cells))
+
+    def sites(self, dim: int, top: int) -> np.ndarray:
+        """The ends of a cell's last edge, ascending. A vertex is both ends."""
+        if not dim:
+            return self.names[self.cells[0][:, [0, 0]]]
+        (start, later, _), places = self.matching.edges, self._last_edges[dim - 1]
+        ends = np.column_stack([start.searchsorted(places, "right") - 1, later[places]])
+        return np.sort(self.names[ends], axis=1)
 
     def forget_matching(self) -> None:
         del self.matching
