@@ -7,7 +7,7 @@ from typing import Any, Literal
 from mvss_tda.engine.options import CoverChoice, Jobs, check_dimension, check_options, check_switch
 from mvss_tda.engine.result import Persistence
 from mvss_tda.engine.run import start_run
-from mvss_tda.files.recognition import recognised
+from mvss_tda.files.recognition import recognised, recognised_image
 from mvss_tda.geometry.metrics import Metric
 from mvss_tda.kinds.alpha.cloud import as_balls, as_scale
 from mvss_tda.kinds.alpha.complex import alpha_persistence
@@ -162,6 +162,8 @@ def cubical(
     values: Literal["cells", "vertices"] = "cells",
     periodic: bool | Sequence[bool] = False,
     superlevel: bool = False,
+    locations: bool = False,
+    min_persistence: float = 0,
     field: int = 2,
     cover: CoverChoice = "auto",
     n_jobs: Jobs = "auto",
@@ -180,16 +182,20 @@ def cubical(
             vertices, so that they do not.
         periodic: Whether the axes wrap round: one flag, or one for each axis.
         superlevel: Go from the highest value down. Births are then above deaths, and -inf is never.
+        locations: Tell at which pixels each bar is born and dies, as `result.locations`.
         cover: "auto", or a number of blocks.
 
     The other arguments and the errors are those of `rips`.
     """
-    options = check_options(field, cover, n_jobs, memory_limit, progress, pages, cycles)
+    options = check_options(
+        field, cover, n_jobs, memory_limit, progress, pages, cycles, min_persistence, locations
+    )
     superlevel = check_switch(superlevel, "superlevel")
     if max_dim is not None:
         max_dim = check_dimension(max_dim)
     with start_run(options) as run:
         with run.reading():
+            image, periodic = recognised_image(image, periodic)
             grid = Image.of(image, values, periodic, superlevel)
         result = run.compute(grid, max_dim)
     return result._mirrored() if superlevel else result

@@ -11,18 +11,21 @@ from mvss_tda.runtime.storing import Stored
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset(Stored):
-    """The content of a file, which `rips` takes as it is.
+    """The content of a file, which `rips` or `cubical` takes as it is.
 
-    `data` is an array of points, a square matrix or a SciPy sparse array, and `format` is the
-    format in which the file was read.
+    `data` is an array of points, a square matrix, a SciPy sparse array or an image, and `format`
+    is the format in which the file was read: "image" for any image.
     """
 
     data: Any
     format: str
+    periodic: tuple[bool, ...] = ()  # for each axis of an image
 
     @property
     def metric(self) -> Literal["euclidean", "precomputed"]:
         """Whether `data` holds coordinates or distances, in the words of `rips`."""
+        if self.format == "image":
+            raise ValueError("the file holds an image, not points or distances; use mv.cubical")
         return "euclidean" if FORMATS[self.format].holds == "points" else "precomputed"
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Recognises what the user passed to `rips`, and questions a cloud that may be something else."""
+"""Recognises what the user passed, and questions a cloud or an image that may be something else."""
 
 import re
 from typing import Any
@@ -18,6 +18,7 @@ from mvss_tda.geometry.points import as_points
 from mvss_tda.runtime.caller import warn_caller
 
 _AXIS = re.compile(r"[xyzw]\d*", re.IGNORECASE)
+_SMALLEST_PHOTO = 24  # pixels along a side
 
 
 def recognised(X: Any, metric: Metric) -> tuple[Any, Metric]:
@@ -30,6 +31,23 @@ def recognised(X: Any, metric: Metric) -> tuple[Any, Metric]:
     if doubt := _doubt_of_shape(points) or _doubt_of_columns(X, points):
         warn_caller(doubt)
     return points, metric
+
+
+def recognised_image(image: Any, periodic: Any) -> tuple[Any, Any]:
+    """The pixels, and which axes are periodic: unless the caller says, those that a file does."""
+    if isinstance(image, Dataset):
+        if image.format != "image":
+            raise ValueError(
+                f'the file was read as {image.format}; if it holds pixels, pass format="image"'
+            )
+        return image.data, image.periodic if periodic is False else periodic
+    shape: tuple[int, ...] = getattr(image, "shape", ())
+    if len(shape) == 3 and shape[2] in (3, 4) and min(shape[:2]) >= _SMALLEST_PHOTO:
+        warn_caller(
+            f"took the image of shape {tuple(shape)} as a volume. If its last axis holds colours, "
+            "choose a channel, as in image[..., 0], or pass image.mean(axis=2)"
+        )
+    return image, periodic
 
 
 def _metric_of(dataset: Dataset, metric: Metric) -> Metric:

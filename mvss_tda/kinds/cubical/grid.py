@@ -4,7 +4,8 @@ Along an axis, vertices have the even places from 0, and edges the odd ones. Pix
 place 2i if values are on vertices, and at 2i + 1 if they are on cells.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -37,65 +38,76 @@ class Axis(NamedTuple):
 
 
 class Window:
-    """The pixels that some arcs of an axis need, laid end to end, and the two places of each.
+    """The pixels that some arcs of an axis need, laid end to end.
 
-    A whole circle is unrolled a little past both ends. The places there are ghosts.
+    Each has two *slots*: for its own place, and for the next. A whole circle is unrolled a little
+    past both ends, where the slots are ghosts.
     """
 
     def __init__(self, axis: Axis, arcs: Arcs) -> None:
         self.axis, self.arcs = axis, arcs
         self.is_circle = axis.periodic and arcs == ((0, axis.end),)
-        pixels, inside = [], []
-        for low, high in [(-2, axis.end + 2)] if self.is_circle else arcs:
-            pixels.append(np.arange(low // 2 - axis.on_cells, high // 2 + 1, dtype=np.int32))
-            inside.append(np.ones(2 * len(pixels[-1]), bool))
-            inside[-1][: axis.on_cells] = inside[-1][-1 - axis.on_cells :] = False
-        self.pixels, self.inside = np.concatenate(pixels), np.concatenate(inside)
-        if axis.periodic and not self.is_circle:
-            self.pixels %= axis.length
+        unrolled = [(-2, axis.end + 2)] if self.is_circle else arcs
+        self._spans = [range(low // 2 - axis.on_cells, high // 2 + 1) for low, high in unrolled]
+        self.length = sum(map(len, self._spans))
+
+    @cached_property
+    def _pixels(self) -> np.ndarray:
+        return np.concatenate([np.arange(span.start, span.stop) for span in self._spans])
 
     @property
-    def places(self) -> np.ndarray:
-        places = 2 * self.pixels[:, None] + np.arange(2, dtype=np.int32) + self.axis.on_cells
-        return places.ravel() % self.axis.end if self.axis.periodic else places.ravel()
+    def outside(self) -> list[int]:
+        """The slots at the ends of each span that lie beyond its arc."""
+        slots, first = [], 0
+        for span in self._spans:
+            last = first + 2 * len(span) - 1
+            slots += [first, last - 1, last] if self.axis.on_cells else [last]
+            first = last + 1
+        return slots
+
+    @property
+    def real(self) -> range:
+        """The slots of a circle that are no ghosts."""
+        return range(first := 2 + self.axis.on_cells, first + self.axis.end)
 
     @property
     def sources(self) -> np.ndarray:
         """The pixels of the image; beyond its edge, the nearest."""
         if self.axis.periodic:
-            return self.pixels % self.axis.length
-        return self.pixels.clip(0, self.axis.length - 1)
+            return self._pixels % self.axis.length
+        return np.minimum(np.maximum(self._pixels, 0), self.axis.length - 1)
 
-    @property
-    def real(self) -> slice:
-        """The slots that are no ghosts."""
-        first = 2 + self.axis.on_cells
-        return slice(first, first + self.axis.end) if self.is_circle else slice(0, len(self.inside))
+    def places(self, slots: np.ndarray) -> np.ndarray:
+        places = 2 * self._pixels.take(slots >> 1) + (slots & 1) + self.axis.on_cells
+        return places % self.axis.end if self.axis.periodic else places
 
     def slots(self, places: np.ndarray) -> np.ndarray:
-        """Where places of the whole grid stand in the window."""
-        slots = np.flatnonzero(self.inside[self.real]) + self.real.start
-        known = self.places[slots]
-        order = known.argsort(kind="stable")
-        return slots[order][np.searchsorted(known[order], places)]
+        """The reverse."""
+        if self.is_circle:
+            return places + self.real.start
+        slots, first = np.zeros(len(places), np.int64), int(self.axis.on_cells)
+        for (low, high), span in zip(self.arcs, self._spans, strict=True):
+            beyond = (places - low) % self.axis.end if self.axis.periodic else places - low
+            np.copyto(slots, first + beyond, where=beyond <= high - low)
+            first += 2 * len(span)
+        return slots
 
     def cuts(self) -> np.ndarray:
         """The slots at which the arcs end, and the axis goes on."""
-        ends = [place for arc in self.arcs for place in arc]
-        if self.axis.periodic:
-            ends = [] if self.is_circle else [place % self.axis.end for place in ends]
-        else:
-            ends = [place for place in ends if 0 < place < self.axis.end]
-        return self.slots(np.array(ends, int))
+        ends = [] if self.is_circle else [place for arc in self.arcs for place in arc]
+        inner = [place for place in ends if self.axis.periodic or 0 < place < self.axis.end]
+        return self.slots(np.array(inner, np.int64))
 
-    def runs(self) -> list[tuple[slice, slice]]:
+    def runs(self) -> Iterator[tuple[slice, slice]]:
         """Pairs of (pixels of the window, the same pixels in the image)."""
-        pixels = self.sources if self.axis.periodic else self.pixels
-        own = np.flatnonzero(pixels == self.sources)
-        runs = np.split(own, np.flatnonzero(np.diff(pixels[own]) != 1) + 1)
-        return [
-            (slice(run[0], run[-1] + 1), slice(pixels[run[0]], pixels[run[-1]] + 1)) for run in runs
-        ]
+        length, first = self.axis.length, 0
+        for span in self._spans:
+            turns = range(span.start // length, span[-1] // length + 1)
+            for turn in turns if self.axis.periodic else [0]:
+                low, high = max(span.start, turn * length), min(span.stop, (turn + 1) * length)
+                at, source = first + low - span.start, low - turn * length
+                yield slice(at, at + high - low), slice(source, source + high - low)
+            first += len(span)
 
 
 def faces_of(axes: list[Axis], dim: int, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

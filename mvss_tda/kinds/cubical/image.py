@@ -64,7 +64,7 @@ class Image(Complex):
         dtype = self.pixels.dtype.newbyteorder("=")
         if self.absent is not None or dtype == np.float16:
             dtype = np.result_type(dtype, np.float32)
-        copy = np.empty([len(window.pixels) for window in windows], dtype)
+        copy = np.empty([window.length for window in windows], dtype)
         last = _extremes(dtype)[not self.superlevel]
         copy[...] = last
         for runs in itertools.product(*(window.runs() for window in windows)):
@@ -90,6 +90,11 @@ class Blocks(Patchwork):
         windows = list(map(Window, axes, box_of(axes, [self.blocks[i] for i in patches])))
         return Crop(windows, self.image.copy(windows), self.image.superlevel)
 
+    def located(self, dim: int, ends: np.ndarray, sites: np.ndarray) -> tuple[np.ndarray, ...]:
+        births, deaths = (_unravelled(sites[:, end, 0], self.image.pixels.shape) for end in (0, 1))
+        deaths[np.flatnonzero(sites[:, 1, 0] < 0)] = -1
+        return births, deaths
+
 
 class Crop(NamedTuple):
     windows: list[Window]
@@ -102,6 +107,16 @@ class Crop(NamedTuple):
 
     def build(self, top: int, threads: int) -> CubicalPiece:
         return CubicalPiece(Lattice(self.windows), self.pixels, self.superlevel, top)
+
+
+def _unravelled(positions: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """Unlike `np.unravel_index` this takes -1, and it is several times as fast."""
+    indices = np.empty((len(positions), len(shape)), np.int64)
+    for axis in range(len(shape) - 1, 0, -1):
+        rest = positions // shape[axis]
+        indices[:, axis], positions = positions - rest * shape[axis], rest
+    indices[:, 0] = positions
+    return indices
 
 
 def _extremes(dtype: np.dtype) -> tuple[Any, Any]:

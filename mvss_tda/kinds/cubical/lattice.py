@@ -1,6 +1,7 @@
 """Numbers the cells of a box, plane after plane, and turns a stencil's moves into additions."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -15,7 +16,7 @@ class Lattice:
     def __init__(self, windows: list[Window]) -> None:
         self.windows, self.ndim = windows, len(windows)
         self.stencil = stencil_for(self.ndim, windows[0].axis.on_cells)
-        self.shape = tuple(len(window.pixels) for window in windows)
+        self.shape = tuple(window.length for window in windows)
         self.strides = [math.prod(self.shape[axis + 1 :]) for axis in range(self.ndim)]
         self.margin = sum(self.strides)  # before each plane, so that a step back stays within it
         self.plane = self.margin + math.prod(self.shape)
@@ -47,19 +48,24 @@ class Lattice:
     def blank(self) -> np.ndarray:
         """A byte for each cell, which says only whether it lies in the box."""
         codes = np.zeros(self.first(self.ndim + 1), np.uint8)
-        for parity, plane in zip(self.stencil.parities, self.planes(codes), strict=True):
-            plane[...] = UNSET
-            for axis, (window, odd) in enumerate(zip(self.windows, parity, strict=True)):
-                plane.swapaxes(0, axis)[~window.inside[odd::2]] = OUTSIDE
+        planes = self.planes(codes)
+        planes[...] = UNSET
+        for axis, window in enumerate(self.windows):
+            for slot in window.outside:
+                self._fill(planes, axis, slot, OUTSIDE)
         return codes
 
     def mark_ghosts(self, codes: np.ndarray) -> None:
+        planes = self.planes(codes)
         for axis, window in enumerate(self.windows):
             if window.is_circle:
-                for parity, plane in zip(self.stencil.parities, self.planes(codes), strict=True):
-                    layers, odd = plane.swapaxes(0, axis), parity[axis]
-                    layers[: (window.real.start + 1 - odd) // 2] = GHOST + 2 * axis
-                    layers[(window.real.stop + 1 - odd) // 2 :] = GHOST + 2 * axis + 1
+                real = window.real
+                for slot in (*range(real.start), *range(real.stop, 2 * window.length)):
+                    self._fill(planes, axis, slot, GHOST + 2 * axis + (slot >= real.stop))
+
+    def _fill(self, planes: np.ndarray, axis: int, slot: int, code: int) -> None:
+        of_parity = self.stencil.parity_table[:, axis] == slot % 2
+        planes.swapaxes(1, 1 + axis)[of_parity, slot // 2] = code
 
     def planes(self, codes: np.ndarray) -> np.ndarray:
         """A view of the codes, by plane and pixel."""
@@ -72,19 +78,22 @@ class Lattice:
             slots = window.slots(column)
             cells += (slots >> 1) * stride
             parity = 2 * parity + (slots & 1)
-        return cells + self.plane * np.lexsort(np.transpose(self.stencil.parities)[::-1])[parity]
+        return cells + self.plane * self.stencil.plane_of[parity]
 
     def places(self, cells: np.ndarray) -> np.ndarray:
         planes, pixels = np.divmod(cells - self.margin, self.plane)
-        places = np.array(self.stencil.parities, np.int32)[planes]
+        places = self.stencil.parity_table[np.asarray(planes)]
         for axis, along in enumerate(np.unravel_index(pixels, self.shape)):
-            places[:, axis] = self.windows[axis].places[2 * along + places[:, axis]]
+            places[:, axis] = self.windows[axis].places(2 * along + places[:, axis])
         return places
 
-    def sources(self, pixels: np.ndarray) -> np.ndarray:
-        """The coordinates in the image of some pixels of the box."""
-        along = zip(self.windows, np.unravel_index(pixels, self.shape), strict=True)
-        return np.stack([window.sources[indices] for window, indices in along], axis=1)
+    @cached_property
+    def positions(self) -> np.ndarray:
+        """For each pixel of the box, where it stands in the flattened image."""
+        positions = np.zeros(1, np.int64)
+        for window in self.windows:
+            positions = np.add.outer(positions * window.axis.length, window.sources).ravel()
+        return positions
 
     def cut_vertices(self) -> np.ndarray:
         """The vertices that the box shares with the rest of the grid."""

@@ -1,8 +1,5 @@
 """A box of an image as a piece. Its own names are the numbers that its lattice gives to cells."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
-
 import numpy as np
 
 from mvss_tda.algebra.columns import Columns
@@ -13,15 +10,10 @@ from mvss_tda.kinds.cubical.grid import faces_of
 from mvss_tda.kinds.cubical.lattice import Lattice
 from mvss_tda.kinds.cubical.merging import Merged, Paths, merge
 from mvss_tda.kinds.cubical.stencil import CRITICAL, Links
+from mvss_tda.spectral.bars import Bars
 from mvss_tda.spectral.contracts import Piece, Signed, Unfolding
 
 _NO_MOVE = np.zeros((1, 1), np.int64)
-
-
-class Pairs(NamedTuple):
-    dim: int
-    births: np.ndarray
-    deaths: np.ndarray
 
 
 class CubicalPiece(Piece):
@@ -51,17 +43,18 @@ class CubicalPiece(Piece):
         partners, signs = first + flows.ruled + partner.moves[ruled, 0], partner.signs[ruled, 0]
         return Unfolding(boundaries, rules, rows, partners, signs, np.arange(len(ruled)))
 
-    def prune(self) -> Iterator[Pairs]:
-        ndim = self._lattice.ndim
+    def prune(self, locations: bool) -> dict[int, Bars]:
+        ndim, bars = self._lattice.ndim, {}
         if 1 < ndim < len(self.cells):
             merged = merge(*self._graph(ndim, ndim - 1), downward=True)
-            yield Pairs(ndim - 1, merged.final_links, merged.final_nodes)
+            bars[ndim - 1] = self._bars(ndim - 1, merged.final_links, merged.final_nodes, locations)
             self._keep(ndim, ndim - 1, merged)
         merged = merge(*self._graph(0, 1), downward=False)
-        yield Pairs(0, merged.final_nodes, merged.final_links)
+        bars[0] = self._bars(0, merged.final_nodes, merged.final_links, locations)
         if ndim == 2 and ndim in self._graphs:  # both graphs have the edges as links
             self._graphs[ndim] = self._graphs[ndim].take(merged.links, axis=0)
         self._keep(0, 1, merged)
+        return bars
 
     def inward(self, dim: int, names: np.ndarray) -> Signed:
         return self._lattice.cells(names), np.ones(len(names), np.int64)
@@ -73,7 +66,8 @@ class CubicalPiece(Piece):
         return faces_of([window.axis for window in self._lattice.windows], dim, names)
 
     def sites(self, dim: int, top: int) -> np.ndarray:
-        return self._lattice.sources(self.cells[dim] + self._to_owner.take(self._cell_codes[dim]))
+        """The position of each cell's owner in the flattened image."""
+        return self._positions(self.cells[dim], self._cell_codes[dim])[:, None]
 
     def forget_matching(self) -> None:
         del self._codes
@@ -119,6 +113,19 @@ class CubicalPiece(Piece):
             is_open[paths.ends(shared, np.zeros(len(shared), np.uint8), _NO_MOVE)] = True
         sides = self._cofaces() if node_dim else self._faces(1)
         return paths.ends(self.cells[link_dim], self._cell_codes[link_dim], sides.moves), is_open
+
+    def _bars(self, dim: int, births: np.ndarray, deaths: np.ndarray, locations: bool) -> Bars:
+        ends = np.empty((len(births), 2))
+        sites = np.empty((len(births), 2, 1), np.int64) if locations else None
+        for end, rows in enumerate((births, deaths)):
+            ends[:, end] = self.values[dim + end].take(rows)
+            if sites is not None:
+                cells, codes = self.cells[dim + end], self._cell_codes[dim + end]
+                sites[:, end, 0] = self._positions(cells.take(rows), codes.take(rows))
+        return Bars(ends, sites)
+
+    def _positions(self, cells: np.ndarray, codes: np.ndarray) -> np.ndarray:
+        return self._lattice.positions.take(cells + self._to_owner.take(codes))
 
     def _keep(self, node_dim: int, link_dim: int, merged: Merged) -> None:
         self._graphs[node_dim] = merged.terms

@@ -33,6 +33,8 @@ class Stencil:
     def __init__(self, ndim: int, on_cells: bool) -> None:
         self.ndim, self.on_cells = ndim, on_cells
         self.parities = sorted(itertools.product((0, 1), repeat=ndim), key=self._dimension)
+        self.parity_table = np.array(self.parities, np.int32)
+        self.plane_of = np.lexsort(self.parity_table.T[::-1])  # by parity, as a binary number
         dimensions = list(map(self._dimension, self.parities))
         self.first_plane: list[int] = np.searchsorted(dimensions, range(ndim + 2)).tolist()
         self.places = list(itertools.product((-1, 0, 1), repeat=ndim))

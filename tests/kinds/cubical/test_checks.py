@@ -46,3 +46,8 @@ def test_a_fault_is_placed_in_any_slab(order, monkeypatch):
     pixels[3, 2, 6] = np.nan
     with pytest.raises(ValueError, match=r"NaN at \[3, 2, 6\]"):
         mv.cubical(pixels)
+
+
+def test_a_colour_image_is_questioned():
+    with pytest.warns(UserWarning, match="choose a channel"):
+        mv.cubical(np.zeros((32, 32, 3), np.uint8))
