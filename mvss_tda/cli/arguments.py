@@ -22,6 +22,7 @@ _USAGE = f"""{PROGRAM} [FILE] [options]
 _EPILOG = f"""examples:
   {PROGRAM} demo
   {PROGRAM} cloud.csv --dim 2 --threshold 0.15 --output bars.json
+  {PROGRAM} scan.nii --superlevel --plot bars.png
   {PROGRAM} - --format lower-distance --output-format ripser < matrix.txt
 
 {COMPILE} compiles and saves all kernels now, so that no later run waits for that.
@@ -38,7 +39,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = _Parser(
         prog=PROGRAM,
         usage=_USAGE,
-        description="Exact Vietoris-Rips persistence of a point cloud or a distance matrix.",
+        description="Exact persistence of a point cloud, a distance matrix or an image.",
         epilog=_EPILOG,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,  # a later flag must not break a script
@@ -47,6 +48,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
     _add_input(parser.add_argument_group("input").add_argument)
     _add_computation(parser.add_argument_group("computation").add_argument)
+    _add_images(parser.add_argument_group("images").add_argument)
     _add_output(parser.add_argument_group("output").add_argument)
     arguments = parser.parse_args(argv)
     if arguments.file is None:
@@ -55,7 +57,13 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         arguments.file = "-"
     if arguments.file == COMPILE and arguments != parser.parse_args([COMPILE]):
         parser.error(f"{COMPILE} takes no options; for a file of that name, write ./{COMPILE}")
-    reading = arguments.format, arguments.columns, arguments.header, arguments.key
+    reading = (
+        arguments.format,
+        arguments.columns,
+        arguments.header,
+        arguments.key,
+        arguments.channel,
+    )
     if arguments.file == DEMO and any(option is not None for option in reading):
         parser.error(f"the demo reads no file; for a file of that name, write ./{DEMO}")
     if arguments.file != DEMO and arguments.points:
@@ -81,13 +89,27 @@ def _add_input(add: Callable[..., object]) -> None:
 
 
 def _add_computation(add: Callable[..., object]) -> None:
-    add("--dim", type=_at_least(0), metavar="K", help="the highest dimension (default: 1)")
+    add(
+        "--dim",
+        type=_at_least(0),
+        metavar="K",
+        help="the highest dimension (default: 1; images: all)",
+    )
     add("--threshold", type=_number, metavar="T", help="the longest edge (default: no limit)")
     add("--modulus", type=int, default=2, metavar="P", help="work over Z/P (default: 2)")
     add("--patches", type=_patches, metavar="N", help="the size of the cover (default: auto)")
     add("--jobs", type=_jobs, default=-1, metavar="N", help="workers (default: -1, one per core)")
     add("--memory-limit", type=_size, metavar="SIZE", help="as in 2GB or 500MiB")
     add("--check", action="store_true", help="compare the result with GUDHI's")
+
+
+def _add_images(add: Callable[..., object]) -> None:
+    add("--channel", metavar="NAME", help="red, green, blue, alpha, grey, or a number from 0")
+    add("--values", choices=("cells", "vertices"), help="what the pixels are (default: cells)")
+    add(
+        "--periodic", type=_axes, metavar="AXES", help="the axes that wrap round: all, or as in 0,2"
+    )
+    add("--superlevel", action="store_true", help="go from the highest value down")
 
 
 def _add_output(add: Callable[..., object]) -> None:
@@ -131,6 +153,10 @@ def _number(text: str) -> float:
     if math.isnan(value):
         raise argparse.ArgumentTypeError(f"{text!r} is not a number")
     return value
+
+
+def _axes(text: str) -> str | list[int]:
+    return text if text == "all" else list(map(_at_least(0), text.split(",")))
 
 
 def _patches(text: str) -> int | str:

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from mvss_tda.cli.outcome import Problem
+from mvss_tda.cli.outcome import Grid, Problem
 from mvss_tda.kinds.rips.distances import as_distances
 from mvss_tda.runtime.budget import require
 
 _LARGEST_MODULUS = 46_337  # of GUDHI's simplex tree
+_GUDHI_SOURCES = {"cells": "top_dimensional_cells", "vertices": "vertices"}
 
 
 def require_modulus(modulus: int) -> None:
@@ -32,6 +33,8 @@ def first_difference(ours: list[np.ndarray], theirs: list[np.ndarray]) -> str | 
 
 
 def gudhi_diagrams(problem: Problem, field: int) -> list[np.ndarray]:
+    if problem.grid:
+        return _of_image(problem.dataset.data, problem.grid, problem.max_dim, field)
     births, edges = _graph(problem)
     dims = list(range(problem.max_dim + 1))
     if births.any():  # only the simplex tree knows of births
@@ -43,6 +46,18 @@ def gudhi_diagrams(problem: Problem, field: int) -> list[np.ndarray]:
         [diagrams] = rips.fit_transform([edges])
     tables = (np.reshape(bars, (-1, 2)) for bars in diagrams)
     return [bars[bars[:, 0] < bars[:, 1]] for bars in tables]
+
+
+def _of_image(pixels: np.ndarray, grid: Grid, max_dim: int, field: int) -> list[np.ndarray]:
+    from gudhi import PeriodicCubicalComplex
+
+    sign, source = -1 if grid.superlevel else 1, _GUDHI_SOURCES[grid.values]
+    arguments = {source: sign * pixels.astype(np.float64), "periodic_dimensions": grid.periodic}
+    cubes = PeriodicCubicalComplex(**arguments)
+    cubes.compute_persistence(field)
+    found = (cubes.persistence_intervals_in_dimension(dim) for dim in range(max_dim + 1))
+    tables = (np.reshape(bars, (-1, 2)) for bars in found)
+    return [sign * bars[bars[:, 0] < bars[:, 1]] for bars in tables]
 
 
 def _by_simplex_tree(

@@ -14,7 +14,7 @@ MISTAKE, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 
 # The library's messages name its own keywords. Paths and quoted cells must stay as they are.
 _KEYWORD = re.compile(
-    r'\b(format|columns|key)="([^"]*)"'
+    r'\b(format|columns|key|channel)="([^"]*)"'
     r"|(?<!\S)(max_dim|memory_limit|header=True|header=False)(=|\b(?!\.\w))"
 )
 _FLAGS = {

@@ -4,12 +4,13 @@ import copy
 import math
 import sys
 from argparse import Namespace
+from functools import partial
 
 import numpy as np
 
 from mvss_tda.algebra.field import check_prime
-from mvss_tda.api import rips
-from mvss_tda.cli import check, demo, picture, saving
+from mvss_tda.api import cubical, rips
+from mvss_tda.cli import check, demo, images, picture, saving
 from mvss_tda.cli.arguments import DEMO
 from mvss_tda.cli.endings import BINARY, target_for
 from mvss_tda.cli.outcome import Outcome, Problem
@@ -24,10 +25,13 @@ DONE, DIFFERS = 0, 1
 def run(arguments: Namespace) -> int:
     _check_before_work(arguments)
     problem = _pose(arguments)
-    result = rips(
+    grid = problem.grid
+    compute = (
+        partial(cubical, **grid._asdict()) if grid else partial(rips, threshold=problem.threshold)
+    )
+    result = compute(
         problem.dataset,
         problem.max_dim,
-        threshold=problem.threshold,
         field=arguments.modulus,
         cover=problem.cover,
         n_jobs=arguments.jobs,
@@ -62,9 +66,12 @@ def _pose(arguments: Namespace) -> Problem:
     else:
         piped = arguments.file == "-"
         source = sys.stdin.buffer if piped else arguments.file
-        options = {name: getattr(arguments, name) for name in ("columns", "header", "key")}
+        options = {
+            name: getattr(arguments, name) for name in ("columns", "header", "key", "channel")
+        }
         dataset = read(source, arguments.format, **options)
         problem = Problem("standard input" if piped else arguments.file, dataset)
+    problem = images.posed(problem, arguments)
     given = {"max_dim": arguments.dim, "threshold": arguments.threshold, "cover": arguments.patches}
     return problem._replace(**{name: value for name, value in given.items() if value is not None})
 

@@ -1,11 +1,19 @@
 """What the command was asked, and what it found."""
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from mvss_tda.engine.options import CoverChoice
 from mvss_tda.engine.result import Persistence
 from mvss_tda.files import Dataset
+
+
+class Grid(NamedTuple):
+    """The arguments of `cubical` that say what an image means."""
+
+    values: Literal["cells", "vertices"]
+    periodic: list[bool]
+    superlevel: bool
 
 
 class Problem(NamedTuple):
@@ -14,6 +22,7 @@ class Problem(NamedTuple):
     max_dim: int = 1
     threshold: float = math.inf
     cover: CoverChoice = "auto"
+    grid: Grid | None = None  # if it is an image
 
     @property
     def n_points(self) -> int:

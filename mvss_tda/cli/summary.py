@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mvss_tda.cli import images
 from mvss_tda.cli.outcome import Outcome, Problem
 from mvss_tda.engine.result import counted
 
@@ -22,7 +23,9 @@ def summary(outcome: Outcome) -> Iterator[str]:
 def describe_input(problem: Problem) -> str:
     dataset = problem.dataset
     content = counted(problem.n_points, "point")
-    if dataset.metric == "euclidean":
+    if problem.grid:
+        content = images.describe(problem)
+    elif dataset.metric == "euclidean":
         content += f" in R^{dataset.data.shape[1]}"
     elif dataset.format == "sparse":
         content = f"{counted(dataset.data.nnz, 'distance')} between {content}"
@@ -36,8 +39,9 @@ def describe_input(problem: Problem) -> str:
 
 def _describe_run(outcome: Outcome) -> str:
     threshold, report = outcome.problem.threshold, outcome.result.report
+    limit = "no threshold" if threshold == math.inf else f"threshold {threshold:g}"
     settings = [
-        "no threshold" if threshold == math.inf else f"threshold {threshold:g}",
+        *(images.describe_grid(grid) if (grid := outcome.problem.grid) else [limit]),
         f"Z/{outcome.result.field}",
         counted(report.patches, "patch", "patches"),
         f"{sum(report.seconds.values()):.2f} s",
@@ -51,5 +55,5 @@ def _describe_diagram(dim: int, bars: np.ndarray) -> Iterator[str]:
     endless = int(np.isinf(bars[:, 1]).sum())
     more = f"; the longest {_LONGEST}" if len(bars) > _LONGEST else ""
     yield f"\nH{dim}: {counted(len(bars), 'bar')}, {endless:,} infinite{more}\n"
-    for birth, death in bars[np.argsort(bars[:, 0] - bars[:, 1], kind="stable")[:_LONGEST]]:
+    for birth, death in bars[np.argsort(-abs(bars[:, 1] - bars[:, 0]), kind="stable")[:_LONGEST]]:
         yield f"  [{birth:g}, {death:g})\n"

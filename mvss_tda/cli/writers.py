@@ -18,7 +18,7 @@ from typing import IO, Any
 import numpy as np
 
 from mvss_tda.cli.endings import Target
-from mvss_tda.cli.outcome import Outcome
+from mvss_tda.cli.outcome import Outcome, Problem
 from mvss_tda.cli.summary import summary
 
 Chunks = Iterable[np.ndarray]
@@ -50,8 +50,7 @@ def as_json(outcome: Outcome, chunks: Chunks) -> Iterator[str]:
     settings = {
         "input": problem.name,
         "format": problem.dataset.format,
-        "points": problem.n_points,
-        "threshold": _finite(problem.threshold),
+        **_about_input(problem),
         "field": result.field,
         "ratio": _finite(outcome.ratio),
         "report": asdict(result.report),
@@ -63,6 +62,12 @@ def as_json(outcome: Outcome, chunks: Chunks) -> Iterator[str]:
             yield f"{', ' if k else ''}[{_json(birth)}, {_json(death)}]"
         yield "]"
     yield "]}\n"
+
+
+def _about_input(problem: Problem) -> dict[str, Any]:
+    if problem.grid:
+        return {"shape": problem.dataset.data.shape, **problem.grid._asdict()}
+    return {"points": problem.n_points, "threshold": _finite(problem.threshold)}
 
 
 def save_npy(file: IO[bytes], outcome: Outcome, chunks: Chunks) -> None:
@@ -108,7 +113,7 @@ def write(file: IO[bytes], target: Target, outcome: Outcome, chunks: Chunks) -> 
 def chunks_of(outcome: Outcome, format: str) -> Chunks:
     table = outcome.result.to_table()
     if format == "pers":  # GUDHI's order: the highest dimension first, and in it the longest bar
-        table = table[np.lexsort([table["birth"] - table["death"], -table["dimension"]])]
+        table = table[np.lexsort([-abs(table["death"] - table["birth"]), -table["dimension"]])]
     return np.split(table, range(_CHUNK, len(table), _CHUNK))
 
 

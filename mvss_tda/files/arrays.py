@@ -2,12 +2,14 @@
 
 import io
 import math
+import os
 from tokenize import TokenError
 from typing import Any
 
 import numpy as np
 from numpy.lib import format as npy
 
+from mvss_tda.files import images
 from mvss_tda.files.binary import check_size
 from mvss_tda.files.columns import pick
 from mvss_tda.files.dataset import Dataset
@@ -15,12 +17,27 @@ from mvss_tda.files.libraries import parsing
 from mvss_tda.files.lines import Lines
 from mvss_tda.files.meaning import interpret
 from mvss_tda.files.packed import check_members, member, open_zip
-from mvss_tda.files.source import Source
+from mvss_tda.files.source import File, Source
 from mvss_tda.files.table import Table, as_spaced_table
+
+_MAPPED = 1 << 26  # bytes
 
 
 def read_npy(source: Source) -> Dataset:
     return _from_array(load_npy(source.content), source)
+
+
+def mapped_image(path: File, asked: Source) -> Dataset | None:
+    """A large image in a .npy file is not loaded. Whatever is amiss, `read_npy` will say."""
+    if not isinstance(path, str | os.PathLike) or os.path.getsize(path) < _MAPPED:
+        return None
+    try:
+        array = npy.open_memmap(path, "r")
+        is_plain = asked.header is None and asked.key is None and images.is_meant(array, asked)
+        is_whole = os.path.getsize(path) == array.offset + array.nbytes
+        return images.from_array(array, asked) if is_plain and is_whole else None
+    except (ValueError, TypeError, SyntaxError, TokenError, OverflowError):
+        return None
 
 
 def load_npy(content: bytes) -> np.ndarray:
@@ -82,6 +99,10 @@ def from_matrix(matrix: Any, source: Source) -> Dataset:
 def _from_array(array: np.ndarray, source: Source) -> Dataset:
     if array.dtype.kind not in "biuf":
         raise ValueError(f"the array must hold real numbers, not {array.dtype}")
+    if images.is_meant(array, source):
+        return images.from_array(array, source)
+    if source.channel is not None:
+        raise ValueError("only an image has a channel to choose")
     if array.ndim not in (1, 2) or not array.size:
         raise ValueError(
             f"the array must have one or two axes and some data, not shape {array.shape}"

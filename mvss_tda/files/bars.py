@@ -36,7 +36,10 @@ def read_bars(path: File) -> list[np.ndarray]:
     """
     source = Source(*load(path))
     try:
-        return [_checked(bars, dim) for dim, bars in enumerate(_diagrams(unpacked(source)))]
+        diagrams = _diagrams(unpacked(source))
+        if diagrams and diagrams[0].ndim == 2 and (diagrams[0][:, 1:] == -np.inf).any():
+            return [0.0 - _checked(-bars, dim) for dim, bars in enumerate(diagrams)]  # superlevel
+        return [_checked(bars, dim) for dim, bars in enumerate(diagrams)]
     except ValueError as error:
         raise ValueError(f"{source.name}: {error}") from None
 
@@ -85,9 +88,10 @@ def _from_npz(source: Source) -> list[np.ndarray]:
 def _from_json(source: Source) -> list[np.ndarray]:
     with parsing("JSON"):
         document = json.loads(source.text())
+        never = -np.inf if document.get("superlevel") else np.inf
         return [
             np.array(
-                [[-np.inf if b is None else b, np.inf if d is None else d] for b, d in bars], float
+                [[-never if b is None else b, never if d is None else d] for b, d in bars], float
             ).reshape(len(bars), 2)
             for bars in document["diagrams"]
         ]

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 class Format(NamedTuple):
     name: str
     # A "table" may be laid out in any of the LAYOUTS, and a packed "file" may be in any format.
-    holds: Literal["points", "distances", "table", "file", "nothing"]
+    holds: Literal["points", "distances", "image", "table", "file", "nothing"]
     reader: str = ""  # module.function in this package
     endings: str = ""  # these decide only if there is neither a signature nor a probe
     signature: str = ""  # a pattern for the start of the text, or of the bytes as Latin-1
@@ -33,11 +33,12 @@ def _refused(refusal: str, endings: str, signature: str = "", probe: str = "") -
     return Format("", "nothing", "", endings, signature, probe, refusal=refusal)
 
 
-def _image(kind: str, endings: str, signature: str) -> Format:
-    return _refused(f"a {kind} image, and images are not supported", endings, signature)
+def _image(name: str, reader: str, endings: str, signature: str, options: str = "") -> Format:
+    return Format(name, "image", reader, endings, signature, options=options)
 
 
 _ZIP = r"PK\x03\x04(?s:.{26})"  # the name of the first member follows
+_PILLOW = "pictures.read_picture"
 _SAVE = "save the data as .npy or CSV"
 
 # The first row that matches decides, and the first name that starts with an abbreviation.
@@ -49,15 +50,17 @@ TABLE = (
     _layout("upper-distance", ".upper_distance_matrix", "upper.*"),
     _layout("sparse", ".sparse_matrix .sparse_distance_matrix"),
     _layout("correlation"),
+    Format("image", "image", "text.read_text", options="columns header"),
 
-    _image("DIPHA", "", r"\0\x46\xd7\xe0\x01\0{3}\x01\0{7}"),
+    _image("dipha", "volumes.read_dipha_image", "", r"\0\x46\xd7\xe0\x01\0{3}\x01\0{7}"),
     Format("binary", "distances", "binary.read_binary", spellings="ripser"),
     Format("dipha", "distances", "binary.read_dipha", ".dipha", r"\0\x46\xd7\xe0\x01\0{3}"),
 
-    Format("npy", "table", "arrays.read_npy", ".npy", r"\x93NUMPY", options="columns"),
+    Format("npy", "table", "arrays.read_npy", ".npy", r"\x93NUMPY", options="columns channel"),
     Format("npz", "table", "arrays.read_npz", ".npz", _ZIP + r"[^\0-\x1f]{1,200}\.npy",
-           options="columns key"),
-    Format("mat", "table", "matlab.read_mat", ".mat", r"MATLAB 5\.0 MAT", options="columns key"),
+           options="columns key channel"),
+    Format("mat", "table", "matlab.read_mat", ".mat", r"MATLAB 5\.0 MAT",
+           options="columns key channel"),
     Format("mtx", "table", "arrays.read_mtx", ".mtx", r"(?i)\s*%%MatrixMarket", options="columns"),
     Format("xlsx", "table", "frames.read_xlsx", ".xlsx",
            _ZIP + r"(\[Content_Types]|_rels/|docProps/|xl/)", options="columns header key"),
@@ -70,14 +73,16 @@ TABLE = (
     _packed("xz", ".xz", r"\xfd7zXZ"),
     _packed("zip", ".zip", _ZIP),
 
-    _image("PNG", ".png", r"\x89PNG"),
-    _image("JPEG", ".jpg .jpeg", r"\xff\xd8\xff[\xdb\xe0-\xef]"),
-    _image("TIFF", ".tif .tiff", r"II[*+]\0|MM\0[*+]"),
-    _image("GIF", ".gif", r"GIF8[79]a"),
-    _image("BMP", ".bmp", r"(?s)BM.{4}\0{4}..\0\0[\x0c\x28\x6c\x7c]\0{3}"),
-    _image("Netpbm", ".pbm .pgm .ppm", r"P[1-6]\s+(#.*\s+)*+\d+ \d+\s"),
-    _image("NIfTI", ".nii", r"(?s).{344}n[+i]1\0|.{4}n[+i]2\0"),
-    _image("DICOM", ".dcm", r"(?s).{128}DICM\x02\0"),
+    _image("png", _PILLOW, ".png", r"\x89PNG", "channel"),
+    _image("jpeg", _PILLOW, ".jpg .jpeg", r"\xff\xd8\xff[\xdb\xe0-\xef]", "channel"),
+    _image("tiff", "pictures.read_tiff", ".tif .tiff", r"II[*+]\0|MM\0[*+]", "channel key"),
+    _image("gif", _PILLOW, ".gif", r"GIF8[79]a", "channel"),
+    _image("bmp", _PILLOW, ".bmp", r"(?s)BM.{4}\0{4}..\0\0[\x0c\x28\x6c\x7c]\0{3}", "channel"),
+    _refused("a Netpbm image; save it as PNG or TIFF", ".pbm .pgm .ppm",
+             r"P[1-6]\s+(#.*\s+)*+\d+ \d+\s"),
+    _image("nifti", "volumes.read_nifti", ".nii", r"(?s).{344}n[+i]1\0|.{4}n[+i]2\0", "channel"),
+    _image("mrc", "volumes.read_mrc", ".mrc .map", r"(?s)(?=.{0,15}\0).{208}MAP[ \0]"),
+    _refused("a DICOM image; save it as NIfTI or TIFF", ".dcm", r"(?s).{128}DICM\x02\0"),
     _refused("a Git LFS pointer, not the data; fetch that with git lfs pull", "",
              r"version https://git-lfs"),
     _refused("a web page, not the data; download the raw file", ".html .htm",
@@ -97,12 +102,14 @@ TABLE = (
     Format("phylip", "distances", "phylip.read_phylip", ".phy", probe="phylip.is_phylip"),
     Format("xyz", "points", "atoms.read_xyz", ".xyz", probe="atoms.is_xyz", options="columns"),
     Format("pdb", "points", "atoms.read_pdb", ".pdb", probe="atoms.is_pdb", options="columns"),
-    _refused("a Perseus file, which holds an image, and images are not supported. "
-             'If it is a column of points, pass format="point-cloud"',
-             "", probe="perseus.is_perseus"),
+    Format("perseus", "image", "perseus.read_perseus", probe="perseus.is_perseus"),
 )
 # fmt: on
 
 # What `format=` takes, and a `Dataset` reports. The rest is known by its signature.
-FORMATS = {format.name: format for format in TABLE if format.holds in ("points", "distances")}
+FORMATS = {
+    format.name: format
+    for format in TABLE
+    if format.holds in ("points", "distances") or (format.holds == "image" and not format.signature)
+}
 LAYOUTS = tuple(format.name for format in TABLE if format.reader == "text.read_text")

@@ -12,6 +12,7 @@ from mvss_tda.files.detection import (
     detect,
     is_distance_matrix,
 )
+from mvss_tda.files.images import as_image
 from mvss_tda.files.remarks import remark
 from mvss_tda.files.table import Table
 from mvss_tda.files.triangles import from_entries
@@ -22,6 +23,8 @@ _COMPUTED_NOISE = 1e-9  # `rips` copes with this much by itself
 
 def interpret(table: Table, format: str | None, columns_picked: bool) -> Dataset:
     table.refuse(np.isnan(table.values), "is not a number")
+    if format == "image":
+        return as_image(table.values)
     if not columns_picked and _may_hold_labels(table, format):
         table = without_labels(table)
     format = format or detect(table)

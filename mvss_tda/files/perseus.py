@@ -3,8 +3,14 @@
 import math
 import re
 
+import numpy as np
+
+from mvss_tda.files.dataset import Dataset
+from mvss_tda.files.images import as_image
+from mvss_tda.files.lines import Lines
 from mvss_tda.files.remarks import remark
 from mvss_tda.files.source import Source
+from mvss_tda.files.table import as_spaced_table
 
 _AXES = re.compile(r"\s*[1-9]\s*")
 _SIZE = re.compile(r"-?[1-9]\d{0,9}")  # a negative one is periodic
@@ -13,7 +19,7 @@ _SIZE = re.compile(r"-?[1-9]\d{0,9}")  # a negative one is periodic
 def is_perseus(source: Source) -> bool:
     """Whether the sizes fit the pixels exactly, and the caller has named no other format."""
     texts = source.lines.texts
-    if source.format not in (None, "point-cloud") or not _AXES.fullmatch(texts[0]):
+    if source.format not in (None, "point-cloud", "image") or not _AXES.fullmatch(texts[0]):
         return False
     axes = int(texts[0])
     sizes = [text.strip() for text in texts[1 : axes + 1]]
@@ -21,7 +27,7 @@ def is_perseus(source: Source) -> bool:
         return False
     promised = abs(math.prod(map(int, sizes)))
     held = sum(len(text.split()) for text in texts) - axes - 1
-    if held == promised and source.format is None:
+    if held == promised and source.format != "point-cloud":
         return True
     if promised >= 8 and promised < 2 * held < 3 * promised:
         remark(
@@ -29,3 +35,30 @@ def is_perseus(source: Source) -> bool:
             "follow; took it for a table"
         )
     return False
+
+
+def read_perseus(source: Source) -> Dataset:
+    """The first axis runs fastest. As in GUDHI, inf leaves a pixel out, and -1 does not."""
+    texts = source.lines.texts
+    axes = int(texts[0]) if _AXES.fullmatch(texts[0]) else len(texts)
+    if axes >= len(texts) or not all(_SIZE.fullmatch(text.strip()) for text in texts[1 : axes + 1]):
+        raise ValueError("a Perseus file starts with the number of axes, and a line for each size")
+    sizes = list(map(int, texts[1 : axes + 1]))
+    shape, pixels = tuple(map(abs, sizes)), _pixels(source.lines[axes + 1 :])
+    if len(pixels) != math.prod(shape):
+        raise ValueError(f"the header promises shape {shape}, but {len(pixels):,} pixels follow")
+    if (pixels == -1).any() and (pixels[pixels != -1] >= 0).all():
+        remark("took -1 as a value, as GUDHI does; to leave those pixels out, write inf")
+    return as_image(pixels.reshape(shape, order="F"), [size < 0 for size in sizes])
+
+
+def _pixels(lines: Lines) -> np.ndarray:
+    words = " ".join(lines.texts).split()
+    if len(words) > len(lines):
+        rows = zip(lines.texts, lines.numbers, strict=True)
+        lines = Lines(words, [number for text, number in rows for _ in text.split()])
+    if not words:
+        return np.empty(0)
+    table = as_spaced_table(lines, 1)
+    table.refuse(np.isnan(table.values), "is not a number")
+    return table.values[:, 0]

@@ -6,12 +6,13 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
+from mvss_tda.files.arrays import mapped_image
 from mvss_tda.files.columns import ColumnChoice
 from mvss_tda.files.dataset import Dataset
 from mvss_tda.files.formats import FORMATS, LAYOUTS, TABLE, Format
 from mvss_tda.files.source import File, Source, load
 
-_PLAIN = {"points": "point-cloud", "distances": "distance"}
+_PLAIN = {"points": "point-cloud", "distances": "distance", "image": "image"}
 
 
 def read(
@@ -21,16 +22,18 @@ def read(
     columns: ColumnChoice | None = None,
     header: bool | None = None,
     key: str | None = None,
+    channel: str | int | None = None,
 ) -> Dataset:
-    """Read a point cloud or a distance matrix, ready for `rips`.
+    """Read a point cloud or a distance matrix, ready for `rips`, or an image, ready for `cubical`.
 
     path: a file's name, or an open file.
-    format: such as "point-cloud", "distance", "lower-distance", "sparse" or "correlation"; see
+    format: such as "point-cloud", "distance", "lower-distance", "correlation" or "image"; see
         docs/files.md for all. By default it is detected.
     columns: the columns to use: a list of names or of indices from 0, or a text as on the command
         line, such as "x,y,z" or "2-4", which counts from 1. By default, all but the labels.
     header: whether a first row of numbers names the columns. By default it is detected.
     key: the name of the array, sheet or member to read, in a file that holds several.
+    channel: of a colour image: "red", "green", "blue", "alpha", "grey", or a number from 0.
 
     A file that is malformed, or that could be in several formats, raises ValueError. A choice that
     could change the result, such as leaving out a column, comes with a warning.
@@ -39,7 +42,9 @@ def read(
         raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
     if header is not None and not isinstance(header, bool):
         raise TypeError(f"header must be True, False or None, not {header!r}")
-    source = Source(*load(path), format, columns, header, key)
+    if mapped := mapped_image(path, Source("", b"", format, columns, header, key, channel)):
+        return mapped
+    source = Source(*load(path), format, columns, header, key, channel)
     try:
         return _read(unpacked(source))
     except ValueError as error:
@@ -66,7 +71,7 @@ def _read(source: Source) -> Dataset:
     else:
         source = replace(source, format=name) if (name := _by_ending(source)) else source
         format = FORMATS[source.format or "point-cloud"]  # any layout leads to the text's reader
-    for option in "columns", "header", "key":
+    for option in "columns", "header", "key", "channel":
         if getattr(source, option) is not None and option not in format.options.split():
             raise ValueError(f"this kind of file has no {option} to choose")
     return _function(format.reader)(source)
@@ -91,7 +96,8 @@ def _check_detected(format: Format, asked: str | None) -> None:
     fitting = LAYOUTS if format.holds == "table" else (format.name, _PLAIN[format.holds])
     if asked not in (None, *fitting):
         kind = f".{format.name}" if format.holds == "table" else format.name.upper()
-        raise ValueError(f'this is a {kind} file, so it is not in format="{asked}"')
+        kind += " image" if format.holds == "image" else " file"
+        raise ValueError(f'this is a {kind}, so it is not in format="{asked}"')
 
 
 def _function(name: str) -> Callable[[Source], Any]:

@@ -23,6 +23,7 @@ class Source:
     columns: ColumnChoice | None = None
     header: bool | None = None
     key: str | None = None
+    channel: str | int | None = None
 
     @property
     def ending(self) -> str:

@@ -58,7 +58,7 @@ def test_bars_that_others_saved():
         ("2 0 5 4\n", "not a birth and a later death"),
         ('{"diagrams": [[[0, 1], [0', "damaged or cut short"),
         ("x,y\n0,0\n", "none of the formats"),
-        (b"\x89PNG\r\n", "PNG image"),
+        (b"\x89PNG\r\n", "none of the formats"),
     ],
 )
 def test_a_spoilt_file_is_refused(content, message):

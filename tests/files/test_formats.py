@@ -23,13 +23,13 @@ def test_the_manual_lists_every_format():
     assert set(re.findall(r"`(.*?)`", "".join(cells))) == {f.name for f in TABLE if f.name}
 
 
-@pytest.mark.parametrize("kind", ["PNG", "JPEG", "TIFF", "GIF", "BMP", "PPM"])
-def test_an_image_is_refused_by_name(read_saved, kind):
-    stream = io.BytesIO()
-    Image.fromarray(np.full((3, 5), 49, np.uint8)).save(stream, kind)
-    for format in None, "point-cloud", "binary":
-        with pytest.raises(ValueError, match=f"a {kind.replace('PPM', 'Netpbm')} image"):
-            read_saved(stream.getvalue(), format)
+def test_an_image_is_no_other_format(read_saved):
+    for kind in ("PNG", "JPEG", "TIFF", "GIF", "BMP", "PPM"):
+        stream = io.BytesIO()
+        Image.fromarray(np.full((3, 5), 49, np.uint8)).save(stream, kind)
+        for format in "point-cloud", "binary":
+            with pytest.raises(ValueError, match=f"a {kind.replace('PPM', 'Netpbm')} image"):
+                read_saved(stream.getvalue(), format)
 
 
 @pytest.mark.parametrize(
@@ -45,8 +45,7 @@ def test_an_image_is_refused_by_name(read_saved, kind):
     ids=range(6),
 )
 def test_a_perseus_file_is_no_cloud(read_saved, content):
-    with pytest.raises(ValueError, match="a Perseus file"):
-        read_saved(content)
+    assert read_saved(content).format == "image"
 
 
 def test_a_column_that_resembles_a_perseus_file_is_questioned(read_saved):
@@ -59,7 +58,7 @@ def test_a_column_that_resembles_a_perseus_file_is_questioned(read_saved):
 
 
 FOREIGN = {
-    "NIfTI image": bytes(344) + b"n+1\0" + bytes(40),
+    "DICOM image": bytes(128) + b"DICM\x02\0" + bytes(40),
     "Git LFS pointer": "version https://git-lfs.github.com/spec/v1\noid sha256:01\nsize 48213\n",
     "web page": "\n<!DOCTYPE html>\n<p>1 2 3</p>\n",
     "tar archive": tarfile.TarInfo("a.csv").tobuf(),
