@@ -46,7 +46,7 @@ def diagram(result: Bars, ax: "Axes | None" = None, *, threshold: float | None =
     ax.plot(*[(scale.below(0.5), scale.above(0.5))] * 2, color=FAINT, linewidth=1, zorder=1)
     scale.mark(ax, births="x", deaths="y")
     ax.set(xlim=(scale.limits[0], scale.above(0.5)), ylim=(scale.below(0.5), scale.limits[1]))
-    ax.set(xlabel="birth", ylabel="death", aspect="equal")
+    ax.set(xlabel=_named("birth", result), ylabel=_named("death", result), aspect="equal")
     if diagrams:
         ax.legend(loc="lower right")
     return ax
@@ -78,7 +78,7 @@ def barcode(result: Bars, ax: "Axes | None" = None, *, threshold: float | None =
             _draw_bars(ax, ends[longest], rows[longest], width, color=colour)
         endless = bars[:, 1] == np.inf
         ax.plot(ends[endless, 1], rows[endless], ">", color=colour, rasterized=len(bars) >= _CROWD)
-    ax.set(xlim=scale.limits, xlabel="filtration value", yticks=[], aspect="auto")
+    ax.set(xlim=scale.limits, xlabel=_named("filtration value", result), yticks=[], aspect="auto")
     ax.set_ylim(1.02 * count, -1 - 0.12 * count)  # with room for the legend
     return ax
 
@@ -131,11 +131,21 @@ def _prepare(
     return diagrams, Scale.of(diagrams, float(threshold)), ax
 
 
+def _falls(result: Bars) -> bool:
+    return isinstance(result, Persistence) and result.superlevel
+
+
+def _named(label: str, result: Bars) -> str:
+    """The bars of superlevel sets are drawn negated, so that they look like any others."""
+    return f"\N{MINUS SIGN}{label}" if _falls(result) else label
+
+
 def _style(dim: int, bars: np.ndarray) -> dict[str, Any]:
     return {"color": f"C{dim}", "label": f"$H_{{{dim}}}$", "rasterized": len(bars) >= _CROWD}
 
 
 def _as_diagrams(result: Any) -> list[np.ndarray]:
+    result = result._mirrored() if _falls(result) else result
     given = result.diagrams if isinstance(result, Persistence) else result
     expected = "expected a Persistence, or a list with one (n, 2) array for each dimension"
     try:
