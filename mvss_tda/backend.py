@@ -1,9 +1,10 @@
 """The one door for the adapters, which are released with this package. It is not public."""
 
 from mvss_tda.algebra.field import check_prime
-from mvss_tda.algebra.order import filtration_order
+from mvss_tda.algebra.order import filtration_order, ranks
 from mvss_tda.engine.options import CoverChoice, Jobs, Options, check_dimension, check_options
 from mvss_tda.engine.run import diagrams_of, start_run
+from mvss_tda.features.mosaics import ImageJob, as_images
 from mvss_tda.geometry.lookalikes import (
     FROM_CORRELATIONS,
     looks_like_correlations,
@@ -13,6 +14,7 @@ from mvss_tda.geometry.metrics import NATIVE, Metric
 from mvss_tda.geometry.points import as_points, as_real
 from mvss_tda.kinds.alpha.cloud import Scale, as_balls
 from mvss_tda.kinds.alpha.complex import Alpha
+from mvss_tda.kinds.cubical.checks import as_pixels, check_periodic
 from mvss_tda.kinds.listed.complex import Listed
 from mvss_tda.kinds.listed.filtered import as_listed
 from mvss_tda.kinds.listed.pairs import UNPAIRED, simplex_pairs

@@ -11,8 +11,8 @@ from sklearn.compose import ColumnTransformer
 
 import mvss_tda as mv
 from mvss_gtda.homology import VietorisRipsPersistence
-from mvss_gudhi import RipsComplex
-from mvss_gudhi.sklearn import RipsPersistence
+from mvss_gudhi import CubicalComplex, RipsComplex
+from mvss_gudhi.sklearn import CubicalPersistence, RipsPersistence
 from mvss_ripser import ripser
 from tests.adapters.ripser.checks import (
     PROJECTIVE_PLANE,
@@ -330,3 +330,24 @@ def test_alpha_in_a_periodic_box():
         [[0.5, 0.75]] * 119 + [[0.5, INF]] * 3,
         [[0.75, INF]],
     ]
+
+
+def test_one_signal_where_a_list_of_images_is_expected():
+    """https://github.com/GUDHI/gudhi-devel/issues/1282"""
+    signal = np.array([3.0, 1, 2, 0])
+    with pytest.raises(ValueError, match="wrap it"):
+        CubicalPersistence([0]).fit_transform(signal)
+    assert CubicalPersistence([0]).fit_transform([signal])[0][0].tolist() == [[1, 2], [0, INF]]
+
+
+@pytest.mark.parametrize("hole", [INF, 9])
+def test_inf_leaves_a_pixel_out_of_an_array_and_of_a_perseus_file(hole, tmp_path):
+    """https://github.com/GUDHI/gudhi-devel/issues/5"""
+    image = np.ones((3, 5))
+    image[1] = 1, hole, 1, 4, 1
+    (path := tmp_path / "image.txt").write_text("\n".join(map(str, [2, 5, 3, *image.flat])))
+    for given in (image, mv.read(path)):
+        diagrams = [bars.tolist() for bars in mv.cubical(given).diagrams]
+        assert diagrams == [[[1, INF]], [[1, 4], [1, hole]]]
+    bars = CubicalComplex(perseus_file=path).persistence()
+    assert bars == [(1, (1, hole)), (1, (1, 4)), (0, (1, INF))]

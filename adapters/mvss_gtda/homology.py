@@ -15,12 +15,12 @@ from mvss_common.clouds import as_cloud, cast_for
 from mvss_common.filtration import Filtration, check_number
 from mvss_common.matrices import as_square, read_dense, read_sparse
 from mvss_common.rounding import rounded, widened
+from mvss_gtda._cubical import CubicalPersistence
 from mvss_gtda._padding import padded
+from mvss_gtda._parameters import check_flag, check_shared
 from mvss_tda.backend import (
     Metric,
-    check_dimension,
     check_options,
-    check_prime,
     count_workers,
     looks_like_distances,
     map_warning_once,
@@ -28,7 +28,7 @@ from mvss_tda.backend import (
     warn_caller,
 )
 
-__all__ = ["VietorisRipsPersistence"]
+__all__ = ["CubicalPersistence", "VietorisRipsPersistence"]
 
 _NO_PARAMS: Mapping[str, Any] = {}
 
@@ -106,21 +106,11 @@ class VietorisRipsPersistence(TransformerMixin, BaseEstimator):
 
     def _check_parameters(self) -> list[int]:
         """Return the dimensions, ascending."""
-        check_prime(self.coeff, "coeff")
         check_number(self.max_edge_length, "max_edge_length")
-        if self.infinity_values is not None:
-            check_number(self.infinity_values, "infinity_values")
-        for name in ("collapse_edges", "reduced_homology"):
-            if not isinstance(getattr(self, name), bool | np.bool_):
-                raise TypeError(f"{name} must be True or False, not {getattr(self, name)!r}")
+        check_flag(self.collapse_edges, "collapse_edges")
         if not isinstance(self.metric_params, Mapping):
             raise TypeError(f"metric_params must be a dict, not {self.metric_params!r}")
-        dimensions = self.homology_dimensions
-        if not isinstance(dimensions, list | tuple):
-            raise TypeError(f"homology_dimensions must be a list or a tuple, not {dimensions!r}")
-        if not dimensions:
-            raise ValueError("homology_dimensions is empty")
-        return sorted(check_dimension(dim, "each of homology_dimensions") for dim in dimensions)
+        return check_shared(self)
 
     def _checked_samples(self, X: Any) -> list[Any]:
         flat = getattr(X, "ndim", 3) != 3 and getattr(X, "dtype", None) != np.dtype(object)

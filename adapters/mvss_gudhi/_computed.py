@@ -1,5 +1,6 @@
 """One persistence computation, and the answers that GUDHI's methods read from it."""
 
+from abc import ABC, abstractmethod
 from functools import cached_property
 from itertools import repeat
 
@@ -28,7 +29,39 @@ def by_death(diagram: np.ndarray) -> np.ndarray:
     return diagram.take(filtration_order(diagram[:, 1]), axis=0)
 
 
-class Computed:
+class Barcode(ABC):
+    bars: list[Bars]
+
+    @property
+    @abstractmethod
+    def _n_dims(self) -> int:
+        """How many Betti numbers GUDHI lists."""
+
+    def diagram(self) -> Diagram:
+        """The highest dimension first, and in it the longest bar."""
+        listed: Diagram = []
+        for dim, (ends, _) in reversed(list(enumerate(self.bars))):
+            with np.errstate(invalid="ignore", over="ignore"):
+                shortness = np.nan_to_num(ends[:, 0] - ends[:, 1], neginf=-np.inf)
+            births, deaths = ends.take(filtration_order(shortness), axis=0).T.tolist()
+            listed += zip(repeat(dim), zip(births, deaths, strict=True))
+        return listed
+
+    _get_persistence = diagram  # what `gudhi.SimplexTree.persistence(tree)` asks a result for
+
+    def intervals(self, dim: int) -> np.ndarray:
+        return self.bars[dim].ends.copy() if 0 <= dim < len(self.bars) else np.empty((0, 2))
+
+    def betti_numbers(self, born_by: float = np.inf, alive_after: float = np.inf) -> list[int]:
+        numbers = []
+        for ends, n_paired in self.bars[: self._n_dims]:
+            alive = ends[:, 1] > alive_after
+            alive[n_paired:] = True
+            numbers.append(int((alive & (ends[:, 0] <= born_by)).sum()))
+        return numbers
+
+
+class Computed(Barcode):
     """That of a snapshot: later changes to the tree do not reach it.
 
     As in GUDHI, the complex's own dimension is left out unless `dim_max` is set. That dimension
@@ -86,29 +119,6 @@ class Computed:
         kept = outlasts(diagram, self._min_persistence) | np.isposinf(diagram[:, 1])
         ends = by_death(diagram.compress(kept, axis=0))
         return Bars(ends, int(np.searchsorted(ends[:, 1], np.inf)))
-
-    def diagram(self) -> Diagram:
-        """The highest dimension first, and in it the longest bar."""
-        listed: Diagram = []
-        for dim, (ends, _) in reversed(list(enumerate(self.bars))):
-            with np.errstate(invalid="ignore", over="ignore"):
-                shortness = np.nan_to_num(ends[:, 0] - ends[:, 1], neginf=-np.inf)
-            births, deaths = ends.take(filtration_order(shortness), axis=0).T.tolist()
-            listed += zip(repeat(dim), zip(births, deaths, strict=True))
-        return listed
-
-    _get_persistence = diagram  # what `gudhi.SimplexTree.persistence(tree)` asks a result for
-
-    def intervals(self, dim: int) -> np.ndarray:
-        return self.bars[dim].ends.copy() if 0 <= dim < len(self.bars) else np.empty((0, 2))
-
-    def betti_numbers(self, born_by: float = np.inf, alive_after: float = np.inf) -> list[int]:
-        numbers = []
-        for ends, n_paired in self.bars[: self._n_dims]:
-            alive = ends[:, 1] > alive_after
-            alive[n_paired:] = True
-            numbers.append(int((alive & (ends[:, 0] <= born_by)).sum()))
-        return numbers
 
 
 def _reaches_inf(complex: Listed) -> bool:

@@ -36,7 +36,7 @@ class Pairing:
         for dim, pairs in enumerate(simplex_pairs(complex, n_dims - 1, prime) if n_dims else []):
             births, deaths = pairs[:, 0], pairs[pairs[:, 1] != UNPAIRED, 1]
             if dim == 0:
-                births = _component_births(complex, deaths)
+                births = component_births(complex.layer_values(0), complex.layer(1)[deaths])
             self._add_dimension(dim, births, deaths, min_persistence)
 
     def _add_dimension(
@@ -123,12 +123,11 @@ def _trimmed(arrays: list[np.ndarray]) -> list[np.ndarray]:
     return [rows if len(rows) else rows.astype(np.float64) for rows in arrays[: last + 1]]
 
 
-def _component_births(complex: Listed, merges: np.ndarray) -> np.ndarray:
+def component_births(values: np.ndarray, merges: np.ndarray) -> np.ndarray:
     """The vertex whose component each merging edge ends, and then those that are left.
 
-    Of two components of equal age, GUDHI keeps the one that holds the edge's lower vertex.
+    Of two components of equal age, GUDHI keeps the one that holds the edge's first vertex.
     """
-    values = complex.layer_values(0)
     born, elder = values.tolist(), list(range(len(values)))
 
     def founder(vertex: int) -> int:
@@ -138,7 +137,7 @@ def _component_births(complex: Listed, merges: np.ndarray) -> np.ndarray:
         return vertex
 
     ended = []
-    for low, high in complex.layer(1)[merges].tolist():
+    for low, high in merges.tolist():
         kept, lost = founder(low), founder(high)
         if born[lost] < born[kept]:
             kept, lost = lost, kept

@@ -14,9 +14,8 @@ from mvss_gudhi._inputs import as_number, engine_options
 from mvss_tda.backend import CoverChoice, Options, map_warning_once
 
 
-class PersistenceTransformer(TransformerMixin, BaseEstimator, ABC):
+class Transformer(TransformerMixin, BaseEstimator, ABC):
     homology_dimensions: Any
-    threshold: float
     homology_coeff_field: int
     n_jobs: int | None
     cover: CoverChoice
@@ -25,8 +24,8 @@ class PersistenceTransformer(TransformerMixin, BaseEstimator, ABC):
     def _check_own_parameters(self) -> None: ...
 
     @abstractmethod
-    def _diagrams(self, sample: Any, max_dim: int, options: Options) -> list[np.ndarray]:
-        """One sample's diagrams in GUDHI's row order. Empty ones at the end may be left out."""
+    def _rows(self, X: Any, dims: list[int], options: Options) -> list[list[np.ndarray]]:
+        """For each sample, its diagrams of these dimensions."""
 
     def fit(self, X: Any, y: Any = None, *, Y: Any = None) -> Self:
         """Check the parameters. Nothing is learnt from the data."""
@@ -37,10 +36,7 @@ class PersistenceTransformer(TransformerMixin, BaseEstimator, ABC):
     def transform(self, X: Any, Y: Any = None) -> list[Any]:
         """For each sample its diagram, or a list of them if `homology_dimensions` is a list."""
         check_is_fitted(self)
-        options, samples = self._checked_options(), _as_samples(X)
-        if len(samples) > 1:
-            options = options._replace(progress=False)
-        rows = map_warning_once(partial(self._transform_one, options), samples, options.workers)
+        rows = self._rows(X, self._dimensions.ravel().tolist(), self._checked_options())
         return rows if self._dimensions.ndim or self._fills_table() else [row[0] for row in rows]
 
     def get_feature_names_out(self, input_features: Any = None) -> list[str]:
@@ -57,7 +53,6 @@ class PersistenceTransformer(TransformerMixin, BaseEstimator, ABC):
         return tags
 
     def _checked_options(self) -> Options:
-        as_number(self.threshold, "threshold")
         self._check_own_parameters()
         return engine_options(self.homology_coeff_field, self.cover, self.n_jobs)
 
@@ -66,8 +61,28 @@ class PersistenceTransformer(TransformerMixin, BaseEstimator, ABC):
         chosen = getattr(self, "_sklearn_output_config", {})
         return chosen.get("transform", get_config()["transform_output"]) != "default"
 
-    def _transform_one(self, options: Options, sample: Any, workers: int) -> list[np.ndarray]:
-        dims = self._dimensions.ravel().tolist()
+
+class PersistenceTransformer(Transformer):
+    """One that takes a threshold, and its samples one by one."""
+
+    threshold: float
+
+    @abstractmethod
+    def _diagrams(self, sample: Any, max_dim: int, options: Options) -> list[np.ndarray]:
+        """One sample's diagrams in GUDHI's row order. Empty ones at the end may be left out."""
+
+    def _checked_options(self) -> Options:
+        as_number(self.threshold, "threshold")
+        return super()._checked_options()
+
+    def _rows(self, X: Any, dims: list[int], options: Options) -> list[list[np.ndarray]]:
+        if len(samples := _as_samples(X)) > 1:
+            options = options._replace(progress=False)
+        return map_warning_once(partial(self._row, dims, options), samples, options.workers)
+
+    def _row(
+        self, dims: list[int], options: Options, sample: Any, workers: int
+    ) -> list[np.ndarray]:
         found = self._diagrams(sample, max(dims), options._replace(workers=workers))
         return [found[dim].copy() if dim < len(found) else np.empty((0, 2)) for dim in dims]
 

@@ -30,9 +30,8 @@ def computed_trees():
 
 
 def test_other_names_are_gudhis():
-    assert mvss_gudhi.CubicalComplex is gudhi.CubicalComplex
+    assert mvss_gudhi.bottleneck_distance is gudhi.bottleneck_distance
     assert mvss_gudhi.__version__ == gudhi.__version__
-    assert mvss_gudhi.sklearn.CubicalPersistence is gudhi.sklearn.CubicalPersistence
     assert {"persistence", "WitnessComplex"} <= set(dir(mvss_gudhi))
     assert not hasattr(mvss_gudhi, "no_such_name")
     with pytest.raises(ModuleNotFoundError, match="no_such_module"):
@@ -52,7 +51,6 @@ def test_star_import_gives_both():
     [
         "representations",
         "representations.vector_methods",
-        "sklearn.cubical_persistence",
         "datasets.generators.points",
         "hera",
     ],

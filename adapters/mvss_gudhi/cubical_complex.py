@@ -1,0 +1,163 @@
+"""GUDHI's cubical complex, with every persistence method answered by mvss_tda."""
+
+import math
+import os
+from typing import Any
+
+import numpy as np
+
+from mvss_gudhi._bitmap import Grid
+from mvss_gudhi._computed import Diagram
+from mvss_gudhi._cubes import CubicalHomology
+from mvss_gudhi._inputs import as_integer, as_number
+from mvss_tda import read
+from mvss_tda.backend import CoverChoice, Jobs, as_pixels, check_periodic, check_prime
+
+__all__ = ["CubicalComplex"]
+
+
+class CubicalComplex:
+    """A filtered grid of cubes with 1 to 4 axes, from exactly one of three sources.
+
+    Args:
+        top_dimensional_cells: The values of the top cells. A face takes the least around it.
+        vertices: The values of the vertices. A cell takes the greatest of its own.
+        dimensions: The shape, if the values are a flat list in Fortran order.
+        perseus_file: The name of a file with the values of the top cells.
+    """
+
+    _FIRST_SIDE = -1
+
+    def __init__(
+        self,
+        *,
+        top_dimensional_cells: Any = None,
+        vertices: Any = None,
+        dimensions: Any = None,
+        perseus_file: str | os.PathLike[str] = "",
+    ) -> None:
+        self._start(top_dimensional_cells, vertices, dimensions, perseus_file, None)
+        if any(self._grid.periodic):
+            raise ValueError(f"{perseus_file} has a periodic axis; use PeriodicCubicalComplex")
+
+    def _start(self, cells: Any, vertices: Any, shape: Any, file: Any, periodic: Any) -> None:
+        sources = (cells is not None) + (vertices is not None) + bool(file)
+        if sources != 1 or (file and (shape is not None or periodic is not None)):
+            raise ValueError("give one of top_dimensional_cells, vertices, or only perseus_file")
+        if file:
+            dataset = read(file, "perseus")
+            cells, periodic = dataset.data, dataset.periodic
+        pixels = _as_float64(vertices if cells is None else cells, shape)
+        flags = check_periodic(False if periodic is None else periodic, pixels.ndim)
+        self._grid = Grid(pixels, vertices is None, tuple(flags), self._FIRST_SIDE)
+        self._bitmap: np.ndarray | None = None
+        self._homology: CubicalHomology | None = None
+
+    def dimension(self) -> int:
+        """The number of axes."""
+        return self._grid.pixels.ndim
+
+    def num_simplices(self) -> int:
+        """The number of cells of all dimensions."""
+        return math.prod(self._grid.bitmap_shape)
+
+    def all_cells(self) -> np.ndarray:
+        """A writable array with the value of every cell. Writing to it changes no other cell."""
+        if self._bitmap is None:
+            self._bitmap = self._grid.bitmap()
+        return self._bitmap.view()
+
+    def top_dimensional_cells(self) -> np.ndarray:
+        """A view of the top cells in `all_cells`."""
+        return self.all_cells()[(slice(1, None, 2),) * self.dimension()]
+
+    def vertices(self) -> np.ndarray:
+        """A view of the vertices in `all_cells`."""
+        return self.all_cells()[(slice(0, None, 2),) * self.dimension()]
+
+    def compute_persistence(
+        self,
+        homology_coeff_field: int = 11,
+        min_persistence: float = 0,
+        *,
+        cover: CoverChoice = "auto",
+        n_jobs: Jobs = "auto",
+    ) -> None:
+        """Compute the persistence, for the other methods to read.
+
+        Args:
+            homology_coeff_field: The prime p of the coefficients Z/p.
+            min_persistence: Keep only the bars that are longer. -1 shows those of zero length.
+            cover: "auto", or a number of patches.
+            n_jobs: The number of workers, as in joblib: -1 is all of them.
+        """
+        self._homology = None  # a failure must not leave an older result to be read
+        field = check_prime(homology_coeff_field, "homology_coeff_field")
+        options = {"field": field, "cover": cover, "n_jobs": n_jobs}
+        shortest = as_number(min_persistence, "min_persistence")
+        edited = self._bitmap is not None and not np.array_equal(self._bitmap, self._grid.bitmap())
+        bitmap = self._bitmap if edited else None
+        self._homology = CubicalHomology(self._grid, bitmap, shortest, options)
+
+    def persistence(
+        self,
+        homology_coeff_field: int = 11,
+        min_persistence: float = 0,
+        *,
+        cover: CoverChoice = "auto",
+        n_jobs: Jobs = "auto",
+    ) -> Diagram:
+        """Run `compute_persistence`, and list its bars as (dimension, (birth, death))."""
+        self.compute_persistence(homology_coeff_field, min_persistence, cover=cover, n_jobs=n_jobs)
+        return self._computed("persistence").diagram()
+
+    def persistence_intervals_in_dimension(self, dimension: int) -> np.ndarray:
+        """The rows (birth, death) of one dimension, by death."""
+        homology = self._computed("persistence_intervals_in_dimension")
+        return homology.intervals(as_integer(dimension, "dimension"))
+
+    def betti_numbers(self) -> list[int]:
+        """The number of classes in each dimension that no cell ends, not even one at inf."""
+        return self._computed("betti_numbers").betti_numbers()
+
+    def persistent_betti_numbers(self, from_value: float, to_value: float) -> list[int]:
+        """The number of classes in each dimension with birth <= from_value and death > to_value."""
+        return self._computed("persistent_betti_numbers").betti_numbers(
+            as_number(from_value, "from_value"), as_number(to_value, "to_value")
+        )
+
+    def cofaces_of_persistence_pairs(self) -> list[list[np.ndarray]]:
+        """The top cells that give the bars their ends: of the finite bars, then of the others.
+
+        Each is a list by dimension, of positions among the top cells in Fortran order.
+        """
+        if not self._grid.on_cells:
+            raise RuntimeError("the values are on vertices; use vertices_of_persistence_pairs()")
+        return self._computed("cofaces_of_persistence_pairs").pixel_pairs()
+
+    def vertices_of_persistence_pairs(self) -> list[list[np.ndarray]]:
+        """The same as `cofaces_of_persistence_pairs`, for values on vertices."""
+        if self._grid.on_cells:
+            raise RuntimeError("the values are on top cells; use cofaces_of_persistence_pairs()")
+        return self._computed("vertices_of_persistence_pairs").pixel_pairs()
+
+    def _computed(self, caller: str) -> CubicalHomology:
+        if self._homology is None:
+            raise RuntimeError(f"compute_persistence() must be called before {caller}()")
+        return self._homology
+
+
+def _as_float64(values: Any, shape: Any) -> np.ndarray:
+    """A copy, so that later changes to the user's array do not reach the complex."""
+    pixels, absent = as_pixels(values)
+    pixels = pixels.astype(np.float64)
+    if absent is not None:
+        pixels[absent] = np.inf
+    if shape is None:
+        return pixels
+    if pixels.ndim != 1:
+        raise TypeError(f"with dimensions, the values must be flat, not of shape {pixels.shape}")
+    lengths = [as_integer(length, "each of dimensions") for length in shape]
+    if min(lengths, default=0) < 1 or math.prod(lengths) != len(pixels):
+        raise ValueError(f"dimensions is {lengths}, but there are {len(pixels):,} values")
+    return as_pixels(pixels.reshape(lengths, order="F"))[0]

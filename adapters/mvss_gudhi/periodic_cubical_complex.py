@@ -1,0 +1,29 @@
+"""GUDHI's cubical complex with periodic axes."""
+
+import os
+from typing import Any
+
+from mvss_gudhi.cubical_complex import CubicalComplex
+
+__all__ = ["PeriodicCubicalComplex"]
+
+
+class PeriodicCubicalComplex(CubicalComplex):
+    """A `CubicalComplex` whose axes are circles where `periodic_dimensions` is True.
+
+    In a Perseus file, a periodic axis has a negative length.
+    """
+
+    _FIRST_SIDE = 1
+
+    def __init__(
+        self,
+        dimensions: Any = None,
+        top_dimensional_cells: Any = None,
+        vertices: Any = None,
+        periodic_dimensions: Any = None,
+        perseus_file: str | os.PathLike[str] = "",
+    ) -> None:
+        if periodic_dimensions is None and not perseus_file:
+            raise ValueError("periodic_dimensions must give True or False for each axis")
+        self._start(top_dimensional_cells, vertices, dimensions, perseus_file, periodic_dimensions)

@@ -1,0 +1,77 @@
+"""GUDHI's CubicalPersistence transformer."""
+
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+
+from mvss_gudhi._inputs import as_number
+from mvss_gudhi.cubical_complex import CubicalComplex
+from mvss_gudhi.sklearn._transformer import Transformer
+from mvss_tda.backend import CoverChoice, ImageJob, Options, as_images, map_warning_once
+
+__all__ = ["CubicalPersistence"]
+
+_VALUES = {"top_dimensional_cells": "cells", "vertices": "vertices"}
+_SINGLE = np.dtype(np.float32)
+
+
+class CubicalPersistence(Transformer):
+    """The persistence diagrams of a collection of images.
+
+    Args:
+        homology_dimensions: A list gives a list of diagrams for each image, an integer just one.
+        input_type: Which cells the pixels are.
+        homology_coeff_field: The prime p of the coefficients Z/p.
+        min_persistence: Keep only the bars that are longer. -1 shows those of zero length.
+        n_jobs: The number of workers, as in scikit-learn: None is one, and -1 all of them.
+        cover: "auto", or a number of patches.
+    """
+
+    def __init__(
+        self,
+        homology_dimensions: Any = (0, 1),
+        input_type: Literal["top_dimensional_cells", "vertices"] = "top_dimensional_cells",
+        homology_coeff_field: int = 11,
+        min_persistence: float = 0.0,
+        n_jobs: int | None = None,
+        *,
+        cover: CoverChoice = "auto",
+    ) -> None:
+        self.homology_dimensions = homology_dimensions
+        self.input_type = input_type
+        self.homology_coeff_field = homology_coeff_field
+        self.min_persistence = min_persistence
+        self.n_jobs = n_jobs
+        self.cover = cover
+
+    def _check_own_parameters(self) -> None:
+        as_number(self.min_persistence, "min_persistence")
+        if self.input_type not in list(_VALUES):
+            raise ValueError(f"input_type must be one of {list(_VALUES)}, not {self.input_type!r}")
+
+    def _rows(self, X: Any, dims: list[int], options: Options) -> list[list[np.ndarray]]:
+        images, values = as_images(X), _VALUES[self.input_type]
+        if self.min_persistence < 0:
+            return map_warning_once(partial(self._every_bar, dims), images, options.workers)
+        options = options._replace(min_persistence=float(self.min_persistence))
+        rows = ImageJob(dims, values, False, options, partial(_row_key, values)).diagrams(images)
+        for image, row in zip(images, rows, strict=True):
+            if getattr(image, "dtype", None) is _SINGLE and _is_line(values, image.shape):
+                row[:] = [b if d else b.astype(_SINGLE) for d, b in zip(dims, row, strict=True)]
+        return rows
+
+    def _every_bar(self, dims: list[int], image: Any, workers: int) -> list[np.ndarray]:
+        cubes, field = CubicalComplex(**{self.input_type: image}), self.homology_coeff_field
+        cubes.compute_persistence(field, self.min_persistence, cover=self.cover, n_jobs=workers)
+        return list(map(cubes.persistence_intervals_in_dimension, dims))
+
+
+def _is_line(values: str, shape: tuple[int, ...]) -> bool:
+    """Whether GUDHI takes it for one, and then keeps float32."""
+    return len(shape) == 1 or (values == "cells" and len(shape) == 2 and min(shape) <= 2)
+
+
+def _row_key(values: str, shape: tuple[int, ...], dim: int, bars: np.ndarray) -> np.ndarray:
+    """Rows go by death, but GUDHI's code for flat images lists the latest loop first."""
+    return -bars[:, 0] if (values, len(shape), dim) == ("cells", 2, 1) else bars[:, 1]

@@ -1,0 +1,98 @@
+"""The diagrams of many images. Small ones are laid end to end, and computed as one.
+
+A layer of absent pixels keeps them apart, and the place of a bar's birth says whose it is.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mvss_tda.algebra.order import filtration_order, grouped
+from mvss_tda.engine.options import Options
+from mvss_tda.engine.result import Persistence
+from mvss_tda.engine.run import start_run
+from mvss_tda.kinds.cubical.checks import as_pixels
+from mvss_tda.kinds.cubical.image import Image
+from mvss_tda.runtime.samples import naming_sample
+from mvss_tda.runtime.workers import task_runner
+
+_MOSAIC = 1 << 18  # pixels: the cost of a call has faded, and the work still fits the cache
+
+Diagrams = list[np.ndarray]
+Batch = tuple[int, Sequence[Any]]  # the number of its first sample, and the samples
+
+
+class ImageJob(NamedTuple):
+    dims: list[int]
+    values: str
+    periodic: Any
+    options: Options
+    # key(shape, dim, bars) gives the numbers by which the rows of a diagram ascend.
+    key: Callable[[tuple[int, ...], int, np.ndarray], np.ndarray]
+
+    def diagrams(self, samples: Sequence[Any]) -> list[Diagrams]:
+        batches, found = list(self._batches(samples)), dict[int, list[Diagrams]]()
+        at_once = max(min(self.options.workers, len(batches)), 1)
+        options = self.options._replace(workers=self.options.workers // at_once)
+        job = self._replace(options=options._replace(progress=False) if samples[1:] else options)
+        with task_runner(at_once) as run:
+            run(job._of_batch, batches, found.update)
+        return [diagrams for first, _ in batches for diagrams in found[first]]
+
+    def _batches(self, samples: Sequence[Any]) -> Iterator[Batch]:
+        first = 0
+        for shape, alike in itertools.groupby(samples, _plain_shape):
+            run, joins = list(alike), shape and not np.any(self.periodic)
+            size = max(_MOSAIC // max(math.prod(shape), 1), 1) if joins else 1
+            yield from ((first + at, run[at : at + size]) for at in range(0, len(run), size))
+            first += len(run)
+
+    def _of_batch(self, batch: Batch) -> dict[int, list[Diagrams]]:
+        first, samples = batch
+        if len(samples) > 1:
+            with suppress(TypeError, ValueError):  # one by one, the error will name its sample
+                return {first: self._of_mosaic(np.array(samples))}
+        return {first: [self._of_one(*both) for both in enumerate(samples, first)]}
+
+    def _of_one(self, number: int, sample: Any) -> Diagrams:
+        with naming_sample(number):
+            image = Image.of(sample, self.values, self.periodic)
+        found, shape = self._compute(image, False).diagrams, image.pixels.shape
+        return [found[d][filtration_order(self.key(shape, d, found[d]))] for d in self.dims]
+
+    def _of_mosaic(self, stack: np.ndarray) -> list[Diagrams]:
+        count, length, *rest = stack.shape
+        mosaic = np.empty((count, length + 1, *rest))
+        mosaic[:, :length] = as_pixels(stack.ravel())[0].reshape(stack.shape)
+        mosaic[:, length] = np.inf
+        result = self._compute(Image.of(mosaic.reshape(-1, *rest), self.values, False), True)
+        by_dim = []
+        for dim in self.dims:
+            bars, (births, _) = result.diagrams[dim], result.locations[dim]
+            order = filtration_order(self.key(stack.shape[1:], dim, bars))
+            start, rows = grouped(births[:, 0].take(order) // (length + 1), count)
+            bars = bars.take(order.take(rows), axis=0)
+            by_dim.append([bars[a:b] for a, b in itertools.pairwise(start.tolist())])
+        return list(map(list, zip(*by_dim, strict=True)))
+
+    def _compute(self, image: Image, locations: bool) -> Persistence:
+        with start_run(self.options._replace(locations=locations)) as run:
+            return run.compute(image, max(self.dims))
+
+
+def _plain_shape(sample: Any) -> tuple[int, ...]:
+    return sample.shape if type(sample) is np.ndarray else ()
+
+
+def as_images(X: Any) -> list[Any]:
+    """The samples of a transformer's X. The rows of a 2D array are signals."""
+    if hasattr(X, "columns"):  # one column of images is what `set_output` leaves
+        X = X[X.columns[0]] if X.shape[1] == 1 else X.to_numpy()
+    images = list(X)
+    if images and np.isscalar(images[0]):
+        raise ValueError("X must be a collection of images; for a single one, wrap it: [X]")
+    return images
