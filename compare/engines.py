@@ -5,7 +5,7 @@ A library is imported only when it is called, so it adds nothing to the memory o
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from importlib import metadata
+from importlib import import_module, metadata
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -74,6 +74,27 @@ def _transform(transformer: Any, problem: Problem, batch: Any, **options: Any) -
     dims = list(range(problem.max_dim + 1))
     estimator = transformer(dims, problem.threshold, homology_coeff_field=problem.field, **options)
     return Answer([bars for diagrams in estimator.fit_transform(batch) for bars in diagrams])
+
+
+def mvss_image(problem: Problem, **options: Any) -> Answer:
+    return mvss_call("cubical", problem, values=problem.values, **options)
+
+
+def transformed_images(package: str, problem: Problem, n_jobs: int | None = None) -> Answer:
+    """GUDHI's transformer has code of its own for flat images. More jobs only slow it down."""
+    transformer = import_module(f"{package}.sklearn").CubicalPersistence
+    source = "top_dimensional_cells" if problem.values == "cells" else "vertices"
+    estimator = transformer(list(range(problem.max_dim + 1)), source, problem.field, n_jobs=n_jobs)
+    rows = estimator.fit_transform(problem.data if problem.kind == "images" else [problem.data])
+    return Answer([bars for diagrams in rows for bars in diagrams])
+
+
+def cripser_image(problem: Problem) -> Answer:
+    from cripser import compute_ph
+
+    filtration, dims = "T" if problem.values == "cells" else "V", range(problem.max_dim + 1)
+    rows = compute_ph(problem.data, filtration=filtration, maxdim=dims[-1], n_threads=THREADS)
+    return Answer([rows[rows[:, 0] == dim, 1:3] for dim in dims])
 
 
 def ripser_rips(problem: Problem) -> Answer:
@@ -148,11 +169,26 @@ OURS = "mvss"
 ENGINES = {
     OURS: Engine(
         "mvss-tda",
-        {**_rips(mvss_rips), "tree": partial(mvss_call, "persistence"), "batch": mvss_batch},
+        {
+            **_rips(mvss_rips),
+            "tree": partial(mvss_call, "persistence"),
+            "batch": mvss_batch,
+            "image": mvss_image,
+            "images": partial(transformed_images, "mvss_gudhi", n_jobs=THREADS),
+        },
     ),
-    "gudhi": Engine("gudhi", {**_rips(gudhi_rips), "tree": gudhi_tree, "batch": gudhi_rips}),
+    "gudhi": Engine(
+        "gudhi",
+        {
+            **_rips(gudhi_rips),
+            "tree": gudhi_tree,
+            "batch": gudhi_rips,
+            **dict.fromkeys(("image", "images"), partial(transformed_images, "gudhi")),
+        },
+    ),
     "ripser": Engine("ripser", _rips(ripser_rips)),
     "giotto-ph": Engine("giotto-ph", _rips(giotto_rips)),
     "redzed": Engine("redzed-tda", _rips(redzed_rips)),
     "holos": Engine("holos-tda", _rips(holos_rips)),
+    "cripser": Engine("cripser", {"image": cripser_image}),
 }

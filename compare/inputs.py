@@ -9,6 +9,7 @@ import numpy as np
 from compare.problem import Diagrams, Problem
 
 _FILES = {
+    "bonsai": "bonsai64.dipha",
     "bunny": "bunny.npy",
     "clifford_torus_50000": "clifford_torus_50000.points.txt",
     "dragon_1000": "dragon_vrip.ply.txt_1000_.txt",
@@ -30,13 +31,18 @@ class DataSet(NamedTuple):
     max_dim: int
     threshold: float = math.inf
     kind: str = "cloud"
+    values: str = "cells"
 
     def file(self, folder: Path) -> Path:
-        return _find(folder, "bench", _FILES[self.name])
+        return _find(folder, "images" if self.kind == "image" else "bench", _FILES[self.name])
 
     def read(self, folder: Path) -> Problem:
         """In float64, since some peers would compute the distances of float32 points in float32."""
         path = self.file(folder)
+        if self.kind == "image":
+            from mvss_tda import read
+
+            return Problem(read(path).data.copy(), self.max_dim, kind="image", values=self.values)
         array = np.load(path).astype(np.float64) if path.suffix == ".npy" else np.loadtxt(path)
         if self.kind == "matrix":
             # The triangles differ in the last printed digit, and engines differ in which they read.

@@ -16,7 +16,7 @@ _SAMPLE_POINTS = 16  # few enough for H7 in every engine
 
 @dataclass(frozen=True)
 class Problem:
-    """Persistence of a float64 cloud or square matrix, a simplex tree, or a batch of clouds.
+    """Persistence of a float64 cloud or square matrix, a simplex tree, an image, or a batch.
 
     An engine takes the kinds for which it has a solver.
     """
@@ -26,6 +26,7 @@ class Problem:
     threshold: float = math.inf
     kind: str = "cloud"
     field: int = 2
+    values: str = "cells"  # what an image's pixels are
 
     @property
     def is_sparse(self) -> bool:
@@ -59,7 +60,7 @@ class Problem:
             case "cloud":
                 gaps = np.abs(self.data[:10_000] - self.data[0]).max(axis=1)
                 data = self.data[np.argsort(gaps)[:few]]
-            case "batch":
+            case "batch" | "images":
                 data = self.data[:4]
             case "tree":
                 data = type(self.data)()

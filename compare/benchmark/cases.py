@@ -1,11 +1,12 @@
 """The inputs of the benchmark, their targets, and the settings at which each peer does best."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import product
 from typing import Any
 
-from compare import inputs
+from compare import images, inputs
 from compare.engines import Settings
 from compare.inputs import DataSet
 from compare.problem import Problem
@@ -33,6 +34,7 @@ _ALL_COLLAPSE: dict[str, Settings] = {
     "holos": {"collapse": "serial"},
 }
 _EDGES = {"edges": True}
+_FROM_DISK = {"memory_limit": "4GB", "min_persistence": 70}
 
 CUBES = {"cube-10k": 10**4, "cube-100k": 10**5, "cube-1m": 10**6, "cube-10m": 10**7}
 
@@ -40,6 +42,35 @@ CUBES = {"cube-10k": 10**4, "cube-100k": 10**5, "cube-1m": 10**6, "cube-10m": 10
 def _cube(name: str, speedup: float | None = None, **more: Any) -> Case:
     title, source = f"unit cube, {CUBES[name]:,} points, H1", partial(inputs.cube, CUBES[name])
     return Case(title, source, speedup, _collapsing(1, holos=_EDGES), **more)
+
+
+def _image(make: Callable[..., Any], shape: tuple[int, ...], values: str = "cells") -> Problem:
+    return Problem(make(*shape), len(shape) - 1, kind="image", values=values)
+
+
+def _images() -> Iterator[tuple[str, Case]]:
+    makers = {"noise": images.noise, "smooth": images.smoothed, "phases": images.two_phases}
+    for values, ending in ("cells", ""), ("vertices", "-v"):
+        source = DataSet("bonsai", 2, kind="image", values=values)
+        yield f"bonsai{ending}", Case(f"bonsai 64^3, {values}", source, 3)
+        for side, (name, make) in product((128, 256), makers.items()):
+            volume, title = partial(_image, make, (side,) * 3, values), f"{name} {side}^3, {values}"
+            yield f"{name}-{side}{ending}", Case(title, volume, 3, time_limit=side / 4)
+    for name in "noise", "smooth":
+        yield f"{name}-2048", Case(f"{name} 2048^2", partial(_image, makers[name], (2048, 2048)), 1)
+    for name, make in (
+        ("noise", partial(images.noise, 10_000, 28, 28)),
+        ("strokes", partial(images.strokes, 10_000, 28)),
+    ):
+        yield f"{name}-28", Case(f"10,000 of {name} 28^2", partial(_stack, make), 1)
+    for side in 256, 1024:
+        scan = partial(_image, images.two_phases, (side,) * 3)
+        title, tuning = f"phases {side}^3 from disk, under 4 GB", {"mvss": _FROM_DISK}
+        yield f"scan-{side}", Case(title, scan, None, tuning, 1200, with_peers=False, mapped=True)
+
+
+def _stack(make: Callable[[], Any]) -> Problem:
+    return Problem(make(), 1, kind="images")
 
 
 CASES = {
@@ -85,4 +116,5 @@ CASES = {
     "cube-100k": _cube("cube-100k", 5, time_limit=30),
     "cube-1m": _cube("cube-1m", 10, time_limit=300, memory_share=1 / 4),
     "cube-10m": _cube("cube-10m", time_limit=600, with_peers=False),
+    **dict(_images()),
 }
