@@ -91,9 +91,10 @@ def budgeted(limit: float = math.inf, share: float = math.inf) -> Iterator[Budge
 
 def let_go(error: BaseException) -> None:
     """Its message says all. Its frames would keep arrays and temporary files while it is kept."""
-    if error.__traceback__:
-        traceback.clear_frames(error.__traceback__)
-        error.__traceback__.tb_next = None
+    entry = error.__traceback__
+    traceback.clear_frames(entry)
+    while entry:
+        entry.tb_next, entry = None, entry.tb_next
     error.__cause__ = error.__context__ = None
     gc.collect()  # joblib holds its tasks in a cycle
 
@@ -122,7 +123,7 @@ def require(size: float, what: str, advice: str = SHRINK) -> None:
 
 def tidy_up(size: float) -> None:
     """Around a step of this size, give back what was freed, if that could matter."""
-    if size > min(memory_limit() / 32, 2 * MODEST):
+    if size > min(memory_limit() / 32, MODEST):
         release_freed()
 
 

@@ -90,6 +90,7 @@ def settle_group(plan: Plan, parcels: list[Parcel[Fragment]], root: bool = False
     tally = Counter(serial_cells=n_cells if root else 0)
     if not any(fragment.layers for fragment in fragments):
         return Harvest(fragments[0], [], tally)
+    tidy_up(_BYTES_PER_CELL * n_cells)  # threads keep what they have freed for themselves
     with nullcontext() if root else reporting_to(None):
         harvest = _settled(plan, number, glue(fragments, plan.top), tally)
     tidy_up(_BYTES_PER_CELL * n_cells)
