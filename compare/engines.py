@@ -4,7 +4,7 @@ A library is imported only when it is called, so it adds nothing to the memory o
 """
 
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cache, partial
 from importlib import import_module, metadata
 from typing import Any, Literal, NamedTuple
 
@@ -25,7 +25,20 @@ class Answer(NamedTuple):
     report: Any = None  # that of our own result
 
 
-def mvss_rips(problem: Problem, **options: Any) -> Answer:
+@cache
+def _local_cluster() -> Any:
+    """Started by the warm-up, and left running."""
+    from distributed import Client
+
+    return Client(n_workers=THREADS, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+
+
+def mvss_rips(problem: Problem, on_dask: bool = False, **options: Any) -> Answer:
+    if on_dask:
+        from joblib import parallel_config
+
+        with parallel_config(backend="dask", client=_local_cluster()):
+            return mvss_rips(problem, **options)
     metric = "precomputed" if problem.kind == "matrix" else "euclidean"
     return mvss_call("rips", problem, threshold=problem.threshold, metric=metric, **options)
 

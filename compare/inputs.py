@@ -69,8 +69,11 @@ def uniform(*shape: int) -> np.ndarray:
 
 def cube(points: int, neighbours: int = 30) -> Problem:
     """H1 of uniform points in the unit cube, each with so many neighbours on average."""
-    radius = (neighbours / (points * 4 / 3 * math.pi)) ** (1 / 3)
-    return Problem(uniform(points, 3), 1, radius)
+    return Problem(uniform(points, 3), 1, cube_radius(points, neighbours))
+
+
+def cube_radius(points: int, neighbours: int = 30) -> float:
+    return (neighbours / (points * 4 / 3 * math.pi)) ** (1 / 3)
 
 
 def clumps(points: int, count: int) -> np.ndarray:

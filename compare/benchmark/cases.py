@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any
 
 from compare import images, inputs
-from compare.engines import Settings
+from compare.engines import OURS, Settings
 from compare.inputs import DataSet
 from compare.problem import Problem
 
@@ -73,6 +73,13 @@ def _stack(make: Callable[[], Any]) -> Problem:
     return Problem(make(), 1, kind="images")
 
 
+def _mapped_cube(points: int, limit: str) -> Case:
+    settings = {"memory_limit": limit, "min_persistence": inputs.cube_radius(points) / 2}
+    title = f"unit cube, {points:,} points from a memmap, H1, limit {limit}"
+    source, time_limit = partial(inputs.cube, points), points / 30_000
+    return Case(title, source, None, {OURS: settings}, time_limit, with_peers=False, mapped=True)
+
+
 CASES = {
     "dragon-2000": Case("dragon 2000, H1", DataSet("dragon_2000", 1), 1.5),
     "klein": Case("klein 900, H1", DataSet("klein_900", 1), 1.5),
@@ -116,5 +123,7 @@ CASES = {
     "cube-100k": _cube("cube-100k", 5, time_limit=30),
     "cube-1m": _cube("cube-1m", 10, time_limit=300, memory_share=1 / 4),
     "cube-10m": _cube("cube-10m", time_limit=600, with_peers=False),
+    "cube-10m-mapped": _mapped_cube(10**7, "500MB"),
+    "cube-100m-mapped": _mapped_cube(10**8, "4GB"),
     **dict(_images()),
 }

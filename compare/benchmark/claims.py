@@ -55,6 +55,37 @@ def scaling(ledger: Ledger) -> Iterator[Finding]:
         )
 
 
+def tree(ledger: Ledger) -> Iterator[Finding]:
+    free, limited = _time(ledger, "cube-10m"), _time(ledger, "cube-10m-mapped")
+    yield Finding("cube-10m", _glued(free))
+    yield Finding("cube-10m-mapped", _glued(limited))
+    met = limited.seconds <= 1.5 * free.seconds
+    yield Finding("cube-10m-mapped against cube-10m", _ratio(limited, free), "at most 1.5x", met)
+    largest = _time(ledger, "cube-100m-mapped")
+    yield Finding("cube-100m-mapped", _glued(largest))
+    what, met = "cube-100m-mapped against cube-10m-mapped", largest.seconds <= 13 * limited.seconds
+    yield Finding(what, _ratio(largest, limited), "at most 13x", met)
+
+
+def cluster(ledger: Ledger) -> Iterator[Finding]:
+    report = (run := _time(ledger, "cube-10m", on_dask=True)).answer.report
+    met = report.routed_bytes <= report.message_bytes / 5
+    yield Finding("cube-10m on Dask", _glued(run), "a fifth routed", met)
+
+
+def _glued(run: Timing) -> str:
+    report = run.answer.report
+    phases = ", ".join(f"{name} {duration(own)}" for name, own in report.seconds.items())
+    return (
+        f"{duration(run.seconds)} ({phases}), "
+        f"{size(run.peak - run.baseline)} above the start; {report.patches:,} patches in "
+        f"{report.levels} levels, {report.pieces:,} pieces; {report.serial_cells:,} of "
+        f"{report.glued_cells:,} cells at the root; {size(report.routed_bytes)} of "
+        f"{size(report.message_bytes)} of messages routed; {size(report.spilled_bytes)} spilled; "
+        f"{sum(map(len, run.answer.diagrams)):,} bars"
+    )
+
+
 _PATCH_COUNTS = {
     "dragon-2000": (1, 2, 4),
     "o3": (1, 2, 4, 8),
@@ -133,6 +164,8 @@ CLAIMS: dict[str, Callable[[Ledger], Iterator[Finding]]] = {
     "memory-limit": memory_limit,
     "workers": workers,
     "scaling": scaling,
+    "tree": tree,
+    "cluster": cluster,
 }
 
 

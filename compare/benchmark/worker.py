@@ -6,8 +6,10 @@ import resource
 import signal
 import statistics
 import sys
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -55,8 +57,9 @@ def time_job(job: Job) -> Timing:
     _warm_up(job, problem)
     _return_free_memory()
     baseline = _resident("VmRSS")
-    first, answer = _timed(job, problem)
-    peak, times = _resident("VmHWM"), [first]
+    with _peak_gauge(isinstance(problem.data, np.memmap)) as read_peak:
+        first, answer = _timed(job, problem)
+    peak, times = read_peak(), [first]
     while len(times) < _MOST_RUNS and sum(times) + min(times) < _REPEAT_SECONDS:
         # Loaded afresh, because a simplex tree remembers the order that it was sorted in.
         times.append(_timed(job, _problem(job))[0])
@@ -103,6 +106,20 @@ def _return_free_memory() -> None:
     """Memory that the warm-up freed would count as baseline, and then serve the run for nothing."""
     if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
         trim(0)
+
+
+@contextmanager
+def _peak_gauge(mapped: bool) -> Iterator[Callable[[], int]]:
+    """The system's own peak would count the pages of mapped files, so those runs are polled."""
+    libraries, peaks, finished = _resident("RssFile"), [0], threading.Event()
+
+    def poll() -> None:
+        while mapped and not finished.wait(0.01):
+            peaks[0] = max(peaks[0], libraries + _resident("RssAnon"))
+
+    threading.Thread(target=poll, daemon=True).start()
+    yield lambda: peaks[0] or _resident("VmHWM")
+    finished.set()
 
 
 def _resident(field: str) -> int:

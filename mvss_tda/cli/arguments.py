@@ -113,6 +113,7 @@ def _add_images(add: Callable[..., object]) -> None:
 
 
 def _add_output(add: Callable[..., object]) -> None:
+    add("--min-persistence", type=_length, default=0, metavar="L", help="keep only longer bars")
     add("--ratio", type=_number, metavar="R", help="show only bars with death > R * birth")
     add("--output", metavar="OUT", help="write the bars to this file")
     add(
@@ -153,6 +154,12 @@ def _number(text: str) -> float:
     if math.isnan(value):
         raise argparse.ArgumentTypeError(f"{text!r} is not a number")
     return value
+
+
+def _length(text: str) -> float:
+    if (length := _number(text)) < 0:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a length")
+    return length
 
 
 def _axes(text: str) -> str | list[int]:

@@ -18,6 +18,11 @@ from mvss_tda.cli.summary import describe_input, summary
 from mvss_tda.cli.writers import TEXTS, chunks_of, write
 from mvss_tda.engine.result import Persistence
 from mvss_tda.files import read
+from mvss_tda.files.arrays import mapped
+from mvss_tda.files.source import Source
+from mvss_tda.geometry.points import in_slices
+from mvss_tda.runtime.spill import scratch
+from mvss_tda.spectral.bars import outlast
 
 DONE, DIFFERS = 0, 1
 
@@ -36,6 +41,7 @@ def run(arguments: Namespace) -> int:
         cover=problem.cover,
         n_jobs=arguments.jobs,
         memory_limit=arguments.memory_limit,
+        min_persistence=arguments.min_persistence,
     )
     outcome = Outcome(problem, _above_ratio(result, arguments.ratio), arguments.ratio)
     _deliver(outcome, arguments)
@@ -69,7 +75,8 @@ def _pose(arguments: Namespace) -> Problem:
         options = {
             name: getattr(arguments, name) for name in ("columns", "header", "key", "channel")
         }
-        dataset = read(source, arguments.format, **options)
+        asked = Source("", b"", arguments.format, **options)
+        dataset = mapped(source, asked, tables=True) or read(source, arguments.format, **options)
         problem = Problem("standard input" if piped else arguments.file, dataset)
     problem = images.posed(problem, arguments)
     given = {"max_dim": arguments.dim, "threshold": arguments.threshold, "cover": arguments.patches}
@@ -80,12 +87,20 @@ def _above_ratio(result: Persistence, ratio: float | None) -> Persistence:
     """Ripser's rule. A bar that never dies is always shown."""
     if ratio is None:
         return result
+
+    def passing(bars: np.ndarray) -> np.ndarray:
+        with np.errstate(invalid="ignore", over="ignore"):
+            return bars[
+                (bars[:, 1] > ratio * bars[:, 0]) | (bars[:, 1] == math.inf) | (bars[:, 0] == 0)
+            ]
+
     shown = copy.copy(result)
-    with np.errstate(invalid="ignore", over="ignore"):
-        shown.diagrams = [
-            bars[(bars[:, 1] > ratio * bars[:, 0]) | (bars[:, 1] == math.inf) | (bars[:, 0] == 0)]
-            for bars in result.diagrams
-        ]
+    shown.diagrams = []
+    for bars in result.diagrams:
+        kept, end = scratch(bars.shape, np.float64, beside=bars), 0
+        for some in (passing(rows) for _, rows in in_slices(bars)):
+            kept[end : (end := end + len(some))] = some
+        shown.diagrams.append(kept[:end])
     return shown
 
 
@@ -114,7 +129,11 @@ def _deliver(outcome: Outcome, arguments: Namespace) -> None:
 def _compare(problem: Problem, result: Persistence) -> int:
     sys.stdout.flush()  # GUDHI may take long, or more memory than there is
     difference = check.first_difference(
-        result.diagrams, check.gudhi_diagrams(problem, result.field)
+        result.diagrams,
+        [
+            bars[outlast(bars.min(axis=1), bars.max(axis=1), result.min_persistence)]
+            for bars in check.gudhi_diagrams(problem, result.field)
+        ],
     )
     count = sum(map(len, result.diagrams))
     verdict = f"FAILED: {difference}" if difference else f"all {count:,} bars equal GUDHI's exactly"

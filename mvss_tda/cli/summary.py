@@ -9,6 +9,7 @@ import numpy as np
 from mvss_tda.cli import images
 from mvss_tda.cli.outcome import Outcome, Problem
 from mvss_tda.engine.result import counted
+from mvss_tda.geometry.points import in_slices
 
 _LONGEST = 5
 
@@ -46,14 +47,20 @@ def _describe_run(outcome: Outcome) -> str:
         counted(report.patches, "patch", "patches"),
         f"{sum(report.seconds.values()):.2f} s",
     ]
+    if shortest := outcome.result.min_persistence:
+        settings.append(f"only bars longer than {shortest:g}")
     if outcome.ratio is not None:
         settings.append(f"only bars with death > {outcome.ratio:g} * birth")
     return ", ".join(settings)
 
 
 def _describe_diagram(dim: int, bars: np.ndarray) -> Iterator[str]:
-    endless = int(np.isinf(bars[:, 1]).sum())
+    endless, longest = 0, bars[:0]
+    for _, some in in_slices(bars):
+        endless += int(np.isinf(some[:, 1]).sum())
+        both = np.concatenate([longest, some])
+        longest = both[np.argsort(-abs(both[:, 1] - both[:, 0]), kind="stable")[:_LONGEST]]
     more = f"; the longest {_LONGEST}" if len(bars) > _LONGEST else ""
     yield f"\nH{dim}: {counted(len(bars), 'bar')}, {endless:,} infinite{more}\n"
-    for birth, death in bars[np.argsort(-abs(bars[:, 1] - bars[:, 0]), kind="stable")[:_LONGEST]]:
+    for birth, death in longest:
         yield f"  [{birth:g}, {death:g})\n"

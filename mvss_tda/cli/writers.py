@@ -1,10 +1,9 @@
 """The output for programs. Every number reads back as the same float64.
 
 A writer takes the bars in chunks: slices of a table like `Persistence.to_table()`, with the lower
-dimensions first. Those of text hold one chunk at a time.
+dimensions first. It holds one chunk at a time, so diagrams that are on disk stay there.
 """
 
-import io
 import json
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -13,6 +12,7 @@ from functools import partial
 from importlib import import_module
 from itertools import groupby, islice
 from operator import itemgetter
+from types import SimpleNamespace
 from typing import IO, Any
 
 import numpy as np
@@ -20,11 +20,12 @@ import numpy as np
 from mvss_tda.cli.endings import Target
 from mvss_tda.cli.outcome import Outcome, Problem
 from mvss_tda.cli.summary import summary
+from mvss_tda.engine.result import TABLE, as_table
+from mvss_tda.geometry.points import in_slices
+from mvss_tda.runtime.spill import scratch
 
 Chunks = Iterable[np.ndarray]
 Bars = Iterator[tuple[int, float, float]]
-
-_CHUNK = 1 << 16
 
 
 def as_ripser(outcome: Outcome, chunks: Chunks) -> Iterator[str]:
@@ -52,6 +53,7 @@ def as_json(outcome: Outcome, chunks: Chunks) -> Iterator[str]:
         "format": problem.dataset.format,
         **_about_input(problem),
         "field": result.field,
+        "min_persistence": _finite(result.min_persistence),
         "ratio": _finite(outcome.ratio),
         "report": asdict(result.report),
     }
@@ -71,20 +73,17 @@ def _about_input(problem: Problem) -> dict[str, Any]:
 
 
 def save_npy(file: IO[bytes], outcome: Outcome, chunks: Chunks) -> None:
-    table = np.concatenate(list(chunks))
-    # Unlike `np.save`, this needs no seeking, so it can write to a pipe.
-    np.lib.format.write_array_header_1_0(file, np.lib.format.header_data_from_array_1_0(table))
-    file.write(table.view(np.uint8).data)
+    count = sum(map(len, outcome.result.diagrams))
+    header = {"descr": TABLE.descr, "fortran_order": False, "shape": (count,)}
+    np.lib.format.write_array_header_1_0(file, header)
+    file.writelines(chunk.tobytes() for chunk in chunks)
 
 
-def save_npz(file: IO[bytes], outcome: Outcome, chunks: Chunks) -> None:
-    table = np.concatenate(list(chunks))
-    bars = np.column_stack([table["birth"], table["death"]])
-    dims = range(outcome.problem.max_dim + 1)
-    diagrams: dict[str, Any] = {f"H{dim}": bars[table["dimension"] == dim] for dim in dims}
-    archive = io.BytesIO()  # a zip archive is finished by seeking back
-    np.savez(archive, **diagrams)
-    file.write(archive.getbuffer())
+def save_npz(file: IO[bytes], outcome: Outcome, _: Chunks) -> None:
+    # Given no way to seek, which pipes and compressors lack, an archive is written in one pass.
+    stream: Any = SimpleNamespace(read=None, write=file.write, flush=file.flush)
+    diagrams: dict[str, Any] = {f"H{dim}": own for dim, own in enumerate(outcome.result.diagrams)}
+    np.savez(stream, **diagrams)
 
 
 TEXTS: dict[str, Callable[[Outcome, Chunks], Iterable[str]]] = {
@@ -111,10 +110,20 @@ def write(file: IO[bytes], target: Target, outcome: Outcome, chunks: Chunks) -> 
 
 
 def chunks_of(outcome: Outcome, format: str) -> Chunks:
-    table = outcome.result.to_table()
-    if format == "pers":  # GUDHI's order: the highest dimension first, and in it the longest bar
-        table = table[np.lexsort([-abs(table["death"] - table["birth"]), -table["dimension"]])]
-    return np.split(table, range(_CHUNK, len(table), _CHUNK))
+    diagrams = list(enumerate(outcome.result.diagrams))
+    if format != "pers":
+        return (as_table(dim, some) for dim, bars in diagrams for _, some in in_slices(bars))
+    # GUDHI's order: the highest dimension first, and in it the longest bar.
+    return (as_table(dim, some) for dim, bars in diagrams[::-1] for some in _longest_first(bars))
+
+
+def _longest_first(bars: np.ndarray) -> Chunks:
+    keys = scratch(bars.shape, np.float64, beside=bars)
+    for first, some in in_slices(bars):
+        rows = np.arange(first, first + len(some))
+        keys[rows] = np.column_stack([-abs(some[:, 1] - some[:, 0]), rows])
+    keys.view(np.complex128).sort(axis=0)
+    return (bars[some[:, 1].astype(np.int64)] for _, some in in_slices(keys))
 
 
 def _bars(chunks: Chunks) -> Bars:

@@ -13,6 +13,8 @@ from mvss_tda.spectral.cycles import Cycle, Cycles, CycleTable
 if TYPE_CHECKING:
     from mvss_tda.spectral.pages import Pages
 
+TABLE = np.dtype([("dimension", "i8"), ("birth", "f8"), ("death", "f8")])
+
 
 @dataclass(frozen=True)
 class Report(Stored):
@@ -71,11 +73,7 @@ class Persistence(Stored):
 
     def to_table(self) -> np.ndarray:
         """All bars in one structured array, with the fields dimension, birth and death."""
-        sizes = [len(bars) for bars in self.diagrams]
-        table = np.empty(sum(sizes), [("dimension", "i8"), ("birth", "f8"), ("death", "f8")])
-        table["dimension"] = np.repeat(range(len(sizes)), sizes)
-        table["birth"], table["death"] = np.concatenate(self.diagrams).T
-        return table
+        return np.concatenate(list(starmap(as_table, enumerate(self.diagrams))))
 
     def betti_numbers(self, at: float | None = None) -> list[int]:
         """The number of bars in each dimension with birth <= at < death, or that never die."""
@@ -151,6 +149,12 @@ class Persistence(Stored):
 
 class _NotAskedFor(ValueError, AttributeError):
     """Also an AttributeError, so that `hasattr` and debuggers can look at any result."""
+
+
+def as_table(dim: int, bars: np.ndarray) -> np.ndarray:
+    table = np.empty(len(bars), TABLE)
+    table["dimension"], table["birth"], table["death"] = dim, *bars.T
+    return table
 
 
 def counted(count: int, one: str, many: str | None = None) -> str:

@@ -11,7 +11,7 @@ from numpy.lib import format as npy
 
 from mvss_tda.files import images
 from mvss_tda.files.binary import check_size
-from mvss_tda.files.columns import pick
+from mvss_tda.files.columns import pick, picked
 from mvss_tda.files.dataset import Dataset
 from mvss_tda.files.libraries import parsing
 from mvss_tda.files.lines import Lines
@@ -20,24 +20,57 @@ from mvss_tda.files.packed import check_members, member, open_zip
 from mvss_tda.files.source import File, Source
 from mvss_tda.files.table import Table, as_spaced_table
 
-_MAPPED = 1 << 26  # bytes
+_MAPPED_IMAGE, _MAPPED_TABLE = 1 << 26, 1 << 20  # bytes
+_HEAD = 10_000  # rows
 
 
 def read_npy(source: Source) -> Dataset:
     return _from_array(load_npy(source.content), source)
 
 
-def mapped_image(path: File, asked: Source) -> Dataset | None:
-    """A large image in a .npy file is not loaded. Whatever is amiss, `read_npy` will say."""
-    if not isinstance(path, str | os.PathLike) or os.path.getsize(path) < _MAPPED:
+def mapped(path: File, asked: Source, tables: bool = False) -> Dataset | None:
+    """A large .npy file is not loaded. Whatever is amiss in it, `read_npy` will say.
+
+    Tables are only mapped on request, since `read` gives an array that is the caller's own.
+    """
+    least = _MAPPED_TABLE if tables else _MAPPED_IMAGE
+    if not isinstance(path, str | os.PathLike) or os.path.getsize(path) < least:
         return None
     try:
         array = npy.open_memmap(path, "r")
-        is_plain = asked.header is None and asked.key is None and images.is_meant(array, asked)
         is_whole = os.path.getsize(path) == array.offset + array.nbytes
-        return images.from_array(array, asked) if is_plain and is_whole else None
+        if not is_whole or asked.header is not None or asked.key is not None:
+            return None
+        if images.is_meant(array, asked):
+            return images.from_array(array, asked)
+        return _mapped_table(array, asked) if tables and array.ndim == 2 else None
     except (ValueError, TypeError, SyntaxError, TokenError, OverflowError):
         return None
+
+
+def _mapped_table(array: np.ndarray, asked: Source) -> Dataset | None:
+    """Its first rows tell what it holds. `rips` checks the others."""
+    rows, width = array.shape
+    if rows == width and asked.columns is None:
+        is_matrix = _from_array(array[:256, :256], asked).format == "distance"
+        bands = (slice(at, at + 256) for at in range(0, rows, 256))
+        exact = is_matrix and all((array[band] == array[:, band].T).all() for band in bands)
+        return Dataset(array, "distance") if exact else None
+    if rows <= width or (width == 1 and asked.format is None):
+        return None
+    if _from_array(array[: max(_HEAD, width + 1)], asked).format != "point-cloud":
+        return None
+    if asked.columns is None:
+        return Dataset(array, "point-cloud")
+    # The kernels' runtime is slow to import, and `read` does without it.
+    from mvss_tda.geometry.points import in_slices
+    from mvss_tda.runtime.spill import scratch
+
+    columns = picked(asked.columns, width, None)
+    points = scratch((rows, len(columns)), np.float64, beside=array)
+    for first, some in in_slices(array):
+        points[first : first + len(some)] = some[:, columns]
+    return Dataset(points, "point-cloud")
 
 
 def load_npy(content: bytes) -> np.ndarray:

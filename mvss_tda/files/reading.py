@@ -6,7 +6,7 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
-from mvss_tda.files.arrays import mapped_image
+from mvss_tda.files.arrays import mapped
 from mvss_tda.files.columns import ColumnChoice
 from mvss_tda.files.dataset import Dataset
 from mvss_tda.files.formats import FORMATS, LAYOUTS, TABLE, Format
@@ -42,8 +42,8 @@ def read(
         raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
     if header is not None and not isinstance(header, bool):
         raise TypeError(f"header must be True, False or None, not {header!r}")
-    if mapped := mapped_image(path, Source("", b"", format, columns, header, key, channel)):
-        return mapped
+    if on_disk := mapped(path, Source("", b"", format, columns, header, key, channel)):
+        return on_disk
     source = Source(*load(path), format, columns, header, key, channel)
     try:
         return _read(unpacked(source))

@@ -63,7 +63,7 @@ def test_every_bit_reads_back(command, cloud, name, format, load):
     "ending", [*OUTPUT_FORMATS[2:], "txt", "0.5", "csv.gz", "json.bz2", "npy.xz", "npz.gz", "gz"]
 )
 def test_read_bars_loads_every_format_from_any_chunks(command, cloud, monkeypatch, ending):
-    monkeypatch.setattr(writers, "_CHUNK", 7)
+    monkeypatch.setattr("mvss_tda.geometry.points._SLICE", 7)
     assert command(f"cloud.txt --dim 2 --output bars.{ending}").status == 0
     expected = mv.rips(cloud, 2).diagrams
     assert all(map(len, expected))
