@@ -31,6 +31,11 @@ class Atlas(NamedTuple):
     spare: int
 
 
+def n_leaves(n_points: int) -> int:
+    """Of a part. Its nodes, twice as many less one, follow each other from its root."""
+    return -(-n_points // _LEAF)
+
+
 def chart(
     points: np.ndarray,
     numbers: np.ndarray,
@@ -41,7 +46,7 @@ def chart(
 ) -> Atlas:
     """Reorder the points and their numbers within each part, in place. No part may be empty."""
     leaves = [
-        begin + np.arange(count := -((begin - end) // _LEAF)) * (end - begin) // count
+        begin + np.arange(count := n_leaves(end - begin)) * (end - begin) // count
         for begin, end in zip(cuts[:-1].tolist(), cuts[1:].tolist(), strict=True)
     ]
 

@@ -11,6 +11,7 @@ from mvss_tda.covers.parts import Cover, Parts
 from mvss_tda.engine.result import Persistence
 from mvss_tda.engine.run import Run
 from mvss_tda.geometry.atlas import Atlas, chart
+from mvss_tda.geometry.stars import Surveyor
 from mvss_tda.kinds.alpha.cloud import Balls, Scale
 from mvss_tda.kinds.alpha.listing import Faces, list_faces
 from mvss_tda.kinds.alpha.patchwork import AlphaPatchwork, survey
@@ -84,7 +85,7 @@ class Alpha(Complex):
     def listed(self) -> Listed:
         """The whole complex at once, with the rows of the cloud as labels."""
         whole = Parts(np.zeros(self.n_vertices, np.int32), 1)
-        stars, numbers = survey(self._atlas(whole, 1), 0).cells
+        stars, numbers = survey(Surveyor(self._atlas(whole, 1)), 0).cells
         listed = as_listed(list_faces(stars.renumbered(numbers)), self.scale, stars.dim)
         return replace(listed, points=self.balls.points[listed.labels])
 
@@ -92,6 +93,7 @@ class Alpha(Complex):
         cuts, numbers = grouped(parts.of_vertex, parts.n_parts)
         rows = np.empty((self.n_vertices, 4))
         self.balls.fill(rows, numbers)
+        cuts = cuts[np.diff(cuts, prepend=-1) > 0]  # repeated points may leave a part empty
         return chart(rows, numbers, cuts, self.balls.shifts, self.balls.space, threads)
 
 

@@ -33,12 +33,10 @@ class Faces(NamedTuple):
 
 
 def list_faces(stars: Stars) -> Faces:
-    """A value is right if all cells around its simplex are here. Copies are listed once."""
+    """A value is right if all cells around its simplex are here. No point may be idle."""
     points, positions, _, cells, dim = stars
-    used = np.zeros(len(points), bool)
-    used[cells[:, : dim + 1]] = True
-    distinct = positions[used][np.diff(positions[used], prepend=-1) > 0]
-    vertex_of = np.searchsorted(distinct, positions).astype(np.uint32)
+    is_new = np.diff(positions, prepend=-1) > 0
+    distinct, vertex_of = positions[is_new], is_new.cumsum(dtype=np.uint32) - np.uint32(1)
     layer, _ = faces_of(Layer(vertex_of.take(cells[:, : dim + 1]), cells), dim + 1, len(distinct))
     values = _enter(points, layer, layer, np.empty((0, dim + 2), np.int32), np.empty(0))
     faces = Faces(distinct, [layer.vertices.view(np.int32)], [], [values])

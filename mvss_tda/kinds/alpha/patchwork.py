@@ -9,7 +9,7 @@ import numpy as np
 
 from mvss_tda.covers.nerve import Nerve, intersections
 from mvss_tda.geometry.atlas import Atlas
-from mvss_tda.geometry.stars import stars_of
+from mvss_tda.geometry.stars import Surveyor
 from mvss_tda.kinds.alpha.cloud import Scale
 from mvss_tda.kinds.alpha.periodic import check_box
 from mvss_tda.kinds.alpha.regions import Cells, Patch, overlap
@@ -30,19 +30,20 @@ class Survey(NamedTuple):
     seam: Seam | None
 
 
-def survey(atlas: Atlas, part: int) -> Survey:
-    stars, (begin, end) = stars_of(atlas, part), atlas.cuts[part : part + 2]
+def survey(surveyor: Surveyor, part: int) -> Survey:
+    atlas, stars = surveyor.atlas, surveyor.stars(part)
+    begin, end = atlas.cuts[part : part + 2]
     if len(atlas.shifts) > 1:
         check_box(stars, atlas.numbers, begin, end)
     seam = seam_of(stars, atlas.cuts, part) if part else None
     # Of the copies of a cell, that one counts whose first vertex is in the box.
     starts_own = (stars.positions >= begin) & ~stars.shifted & (stars.positions < end)
     own = stars.keeping(starts_own[stars.cells[:, 0]])
-    return Survey(part, Cells(own, atlas.numbers[stars.positions]), seam)
+    return Survey(part, Cells(own, atlas.numbers[own.positions]), seam)
 
 
-def _survey_all(atlas: Atlas, parts: list[int]) -> list[Survey]:
-    return [survey(atlas, part) for part in parts]
+def _survey_all(surveyor: Surveyor, parts: list[int]) -> list[Survey]:
+    return [survey(surveyor, part) for part in parts]
 
 
 class AlphaPatchwork(Patchwork):
@@ -56,11 +57,11 @@ class AlphaPatchwork(Patchwork):
     def nerve(self, last_column: int) -> Nerve:
         atlas, self._mailroom = self._chart(), Mailroom()
         self._numbers, self._cuts = atlas.numbers, atlas.cuts
+        self.sizes = np.diff(atlas.cuts).tolist()
         self._cells: dict[int, tuple[Parcel[Cells], int]] = {}
         self._seams: dict[int, Parcel[Seam]] = {}
         self._reporters: dict[int, list[int]] = defaultdict(list)  # whose seams touch a patch
         self._shared: list[list[np.ndarray]] = [[np.empty(0, np.int32)] for _ in self.sizes]
-        self.sizes = np.diff(atlas.cuts).tolist()
         self._triangulate(atlas)
         self._vertices = intersections(
             [np.sort(np.concatenate(shared)) for shared in self._shared], last_column
@@ -69,7 +70,7 @@ class AlphaPatchwork(Patchwork):
         return Nerve([*patches, *self._vertices], [*self.sizes, *map(len, self._vertices.values())])
 
     def _triangulate(self, atlas: Atlas) -> None:
-        count, work = len(self.sizes), partial(_survey_all, atlas)
+        count, work = len(self.sizes), partial(_survey_all, Surveyor(atlas))
         announce("triangulating", len(atlas.points))
         if count == 1:
             return run_here(work, [[0]], self._receive)

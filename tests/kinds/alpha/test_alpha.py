@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import mvss_tda as mv
+from mvss_tda.geometry import search
 from tests import oracle
 from tests.oracle import RECTANGLE, assert_diagrams
 
@@ -91,16 +92,18 @@ def covers(points, rng):
 
 @pytest.mark.parametrize("weighted", [False, True], ids=["plain", "weighted"])
 @pytest.mark.parametrize("name", CLOUDS)
-def test_clouds(name, weighted):
+def test_clouds(name, weighted, monkeypatch):
     rng = np.random.default_rng(list(CLOUDS).index(name))
     points, weights = CLOUDS[name](rng), None
     if weighted:  # few values, so that ties remain, and large enough to hide some points
         weights = rng.integers(-1, 3, len(points)) * float(np.ptp(points, axis=0).max() / 8) ** 2
     whole = mv.alpha(points, weights=weights, squared=True, field=3, cover=1)
     assert_close(whole.diagrams, by_gudhi(points.astype(float), weights))
-    for cover in covers(points, rng):
+    for cover in [3, *covers(points, rng)]:
         result = mv.alpha(points, weights=weights, squared=True, field=3, cover=cover)
         assert_diagrams(result, whole.diagrams)
+        # Of so small a cloud, a part would soon take all points, and so certify nothing.
+        monkeypatch.setattr(search.Search, "_is_hopeless", lambda _: False)
     order = rng.permutation(len(points))
     weights = None if weights is None else weights[order]
     assert_diagrams(mv.alpha(points[order], weights=weights, squared=True, field=3), whole.diagrams)
