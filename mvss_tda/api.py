@@ -96,6 +96,8 @@ def alpha(
     progress: bool | None = None,
     pages: bool = False,
     cycles: bool = False,
+    min_persistence: float = 0,
+    locations: bool = False,
 ) -> Persistence:
     """The persistent homology of an alpha filtration: of balls that grow around the points.
 
@@ -110,9 +112,11 @@ def alpha(
         periodic: The side lengths of a box whose opposite sides are the same.
         squared: Give squared radii, as GUDHI does, and not radii. Weights need it.
 
-    The other arguments and the errors are those of `rips`.
+    The other arguments and the errors are those of `rips`. A location is a simplex.
     """
-    options = check_options(field, cover, n_jobs, memory_limit, progress, pages, cycles)
+    options = check_options(
+        field, cover, n_jobs, memory_limit, progress, pages, cycles, min_persistence, locations
+    )
     scale = as_scale(check_switch(squared, "squared"), threshold, weights is not None)
     if max_dim is not None:
         max_dim = check_dimension(max_dim)

@@ -9,6 +9,7 @@ from mvss_tda.geometry.delaunay import spanning_frame
 from mvss_tda.geometry.kdtree import kd_order
 from mvss_tda.runtime.bits import keep_small
 from mvss_tda.runtime.jit import frozen, kernel
+from mvss_tda.runtime.spill import scratch
 from mvss_tda.runtime.workers import in_ranges
 
 LOW, HIGH = 0, 4  # where the least and the greatest (x, y, z, weight) start in a box
@@ -61,7 +62,7 @@ def chart(
     in_ranges(arrange, len(leaves), threads)
     first_leaf = starts(list(map(len, leaves)))
     count = 2 * first_leaf[-1] - 1
-    nodes, boxes = np.empty((count, 3), np.int32), np.empty((count, 8))
+    nodes, boxes = scratch((count, 3), np.int32, points), scratch((count, 8), np.float64, points)
     roots, frame = np.empty(len(leaves), np.int64), spanning_frame(points, shifts, dim)
     atlas = Atlas(points, numbers, cuts, roots, nodes, boxes, shifts, *frame)
     part_of = np.repeat(np.arange(len(leaves)), np.diff(first_leaf))

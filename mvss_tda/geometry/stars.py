@@ -34,7 +34,8 @@ class Stars(NamedTuple):
         cells, used = self.cells.compress(kept, axis=0), np.zeros(len(self.points), bool)
         names = np.empty(len(used), np.uint32)
         _close_gaps(cells, self.dim, used, names)
-        return Stars(*(array.compress(used, axis=0) for array in self[:3]), cells, self.dim)
+        points = self.points.compress(used, axis=0)
+        return Stars(points, self.positions[used], self.shifted[used], cells, self.dim)
 
     def renumbered(self, positions: np.ndarray) -> "Stars":
         """The same, if the points had these positions."""
@@ -44,7 +45,7 @@ class Stars(NamedTuple):
 
 
 class Surveyor:
-    """On a sphere or a torus, one part needs most others. It then takes all, and serves them too."""
+    """On a sphere or a torus, a part needs most others. It then takes all, and serves them too."""
 
     def __init__(self, atlas: Atlas) -> None:
         self.atlas = atlas

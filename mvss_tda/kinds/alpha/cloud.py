@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mvss_tda.geometry.points import as_points, as_real
+from mvss_tda.geometry.dealing import Dealt
+from mvss_tda.geometry.points import as_points, as_real, in_slices
 from mvss_tda.geometry.predicates import LARGEST, WEIGHT
-
-_SLICE = 1 << 18  # points at a time
+from mvss_tda.runtime.spill import scratch
 
 
 class Scale(NamedTuple):
@@ -26,7 +26,7 @@ class Scale(NamedTuple):
 
 
 class Balls(NamedTuple):
-    """The user's points and weights, as they are. Only `rows` makes copies."""
+    """The user's points and weights, as they are."""
 
     points: np.ndarray
     weights: np.ndarray | None
@@ -46,21 +46,26 @@ class Balls(NamedTuple):
         steps = np.array(list(itertools.product((-1, 0, 1), repeat=len(self.sides))))
         return np.pad(steps * self._snapped(self.sides), [(0, 0), (0, 4 - len(self.sides))])
 
-    def places(self, numbers: np.ndarray | slice) -> np.ndarray:
-        """Their coordinates, brought into the box if there is one."""
-        places = self.points[numbers]
-        if self.sides is not None:
-            return self._snapped(places % self.sides) % self._snapped(self.sides)
-        return places if len(self.axes) == places.shape[1] else places[:, self.axes]
+    def wrapped(self) -> np.ndarray:
+        """The points, brought into the box if there is one."""
+        if self.sides is None:
+            return self.points
+        inside = scratch(self.points.shape, np.float64, beside=self.points)
+        for first, rows in in_slices(self.points):
+            snapped = self._snapped(rows % self.sides)
+            inside[first : first + len(rows)] = snapped % self._snapped(self.sides)
+        return inside
 
-    def fill(self, rows: np.ndarray, numbers: np.ndarray) -> None:
-        """Write (x, y, z, weight) for these points."""
-        for begin in range(0, len(numbers), _SLICE):
-            some = slice(begin, begin + _SLICE)
+    def rows(self, dealt: Dealt) -> np.ndarray:
+        """(x, y, z, weight) for each of the wrapped points, once they are dealt."""
+        rows = scratch((len(self.points), 4), np.float64, beside=self.points)
+        for first, points in in_slices(dealt.points):
+            some = slice(first, first + len(points))
             rows[some] = 0
-            rows[some, : len(self.axes)] = self.places(numbers[some])
+            rows[some, : len(self.axes)] = points[:, self.axes]
             if self.weights is not None:
-                rows[some, WEIGHT] = self.weights[numbers[some]]
+                rows[some, WEIGHT] = self.weights[dealt.numbers[some]]
+        return rows
 
     def _snapped(self, lengths: np.ndarray) -> np.ndarray:
         """Rounded to the last bit of twice the longest side, so that a shift rounds nothing."""
@@ -73,7 +78,8 @@ def as_balls(points: Any, weights: Any, periodic: Any) -> Balls:
     points = as_points(points)
     n, width = points.shape
     sides = None if periodic is None else _as_sides(periodic, width if n else np.size(periodic))
-    ends = [(column.min(), column.max()) for column in points.T] if n else []
+    slices = [[(axis.min(), axis.max()) for axis in rows.T] for _, rows in in_slices(points)]
+    ends = [(np.min(axis), np.max(axis)) for axis in zip(*slices, strict=True)]
     if (largest := np.abs(ends).max(initial=0)) > LARGEST:
         raise ValueError(f"a coordinate of {largest:g} is beyond {LARGEST:g}; rescale the points")
     if 0 < (spread := max((high - low for low, high in ends), default=0)) < 1 / LARGEST:

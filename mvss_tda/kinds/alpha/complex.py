@@ -1,16 +1,16 @@
 """An alpha complex, of which only the points exist until it is cut."""
 
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
-from mvss_tda.algebra.order import grouped
 from mvss_tda.covers.partitions import Cubes, Partitioning
 from mvss_tda.covers.parts import Cover, Parts
 from mvss_tda.engine.result import Persistence
 from mvss_tda.engine.run import Run
 from mvss_tda.geometry.atlas import Atlas, chart
+from mvss_tda.geometry.dealing import deal
 from mvss_tda.geometry.stars import Surveyor
 from mvss_tda.kinds.alpha.cloud import Balls, Scale
 from mvss_tda.kinds.alpha.listing import Faces, list_faces
@@ -47,7 +47,7 @@ class Alpha(Complex):
 
     @property
     def points(self) -> np.ndarray:
-        return self.balls.points if self.balls.sides is None else self.balls.places(slice(None))
+        return self.balls.wrapped()
 
     def edges(self) -> tuple[np.ndarray, np.ndarray]:
         listed = self.listed()
@@ -70,31 +70,34 @@ class Alpha(Complex):
         cover = Cubes(cover) if isinstance(cover, int) else cover
         if not isinstance(cover, Partitioning):  # the user's own patches speak of simplices
             return self.listed().cut(cover, top, threads)
-        parts = cache(partial(cover._parts, self, threads))
+        parts = partial(cover._parts, self, threads)
         if isinstance(cover, Cubes):
             sizes = np.diff(np.arange(min(cover.n, n) + 1) * n // min(cover.n, n))
         else:
-            sizes = np.bincount(parts().of_vertex)
+            sizes = np.bincount((found := parts()).of_vertex)
+            parts = partial(Parts, *found)
         # A patch takes in about a layer of points on half of its sides.
         inner = 1 - len(sizes) ** (-1 / space)
         sizes = np.minimum(sizes + space * inner * sizes ** (1 - 1 / space), n).astype(int)
-        return AlphaPatchwork(
+        patchwork = AlphaPatchwork(
             lambda: self._atlas(parts(), threads), sizes.tolist(), self.scale, self.workers
         )
+        patchwork.in_order = isinstance(cover, Cubes)
+        return patchwork
 
     def listed(self) -> Listed:
         """The whole complex at once, with the rows of the cloud as labels."""
         whole = Parts(np.zeros(self.n_vertices, np.int32), 1)
-        stars, numbers = survey(Surveyor(self._atlas(whole, 1)), 0).cells
+        stars, numbers = survey(Surveyor(self._atlas(whole, 1)), 0).cells.open()
         listed = as_listed(list_faces(stars.renumbered(numbers)), self.scale, stars.dim)
         return replace(listed, points=self.balls.points[listed.labels])
 
     def _atlas(self, parts: Parts, threads: int) -> Atlas:
-        cuts, numbers = grouped(parts.of_vertex, parts.n_parts)
-        rows = np.empty((self.n_vertices, 4))
-        self.balls.fill(rows, numbers)
-        cuts = cuts[np.diff(cuts, prepend=-1) > 0]  # repeated points may leave a part empty
-        return chart(rows, numbers, cuts, self.balls.shifts, self.balls.space, threads)
+        dealt = deal(self.points, parts.of_vertex, parts.n_parts, threads)
+        cuts = np.unique(dealt.start)  # repeated points may leave a part empty
+        rows, numbers, balls = self.balls.rows(dealt), dealt.numbers, self.balls
+        del dealt
+        return chart(rows, numbers, cuts, balls.shifts, balls.space, threads)
 
 
 def alpha_persistence(run: Run, balls: Balls, scale: Scale, max_dim: int | None) -> Persistence:
@@ -114,7 +117,7 @@ def _listed_by_gudhi(balls: Balls, scale: Scale) -> Listed:
         return read_tree([])
     import gudhi
 
-    builder = gudhi.AlphaComplex(balls.places(slice(None)), balls.weights, precision="exact")
+    builder = gudhi.AlphaComplex(balls.points[:, balls.axes], balls.weights, precision="exact")
     whole = read_tree(builder.create_simplex_tree())
     faces = Faces(whole.labels, whole.layers, whole.facets, whole.values)
     listed = as_listed(faces, scale, whole.dimension)

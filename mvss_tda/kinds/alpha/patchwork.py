@@ -14,10 +14,11 @@ from mvss_tda.kinds.alpha.cloud import Scale
 from mvss_tda.kinds.alpha.periodic import check_box
 from mvss_tda.kinds.alpha.regions import Cells, Patch, overlap
 from mvss_tda.kinds.alpha.seams import Seam, Simplices, seam_of
+from mvss_tda.kinds.listed.locations import Tied, located_simplices
 from mvss_tda.kinds.simplicial.patchwork import Subcomplex
-from mvss_tda.runtime.budget import room_left
+from mvss_tda.runtime.budget import memory_limit, room_left
 from mvss_tda.runtime.progress import advance, announce
-from mvss_tda.runtime.spill import Mailroom, Parcel
+from mvss_tda.runtime.spill import Parcel, post
 from mvss_tda.runtime.workers import run_here, shares_memory, task_runner
 from mvss_tda.spectral.contracts import Patchwork, Region
 
@@ -26,8 +27,8 @@ _BYTES_PER_POINT = 1200  # of a part, while it is triangulated
 
 class Survey(NamedTuple):
     part: int
-    cells: Cells
-    seam: Seam | None
+    cells: Parcel[Cells]
+    seam: Parcel[Seam] | None
 
 
 def survey(surveyor: Surveyor, part: int) -> Survey:
@@ -39,7 +40,8 @@ def survey(surveyor: Surveyor, part: int) -> Survey:
     # Of the copies of a cell, that one counts whose first vertex is in the box.
     starts_own = (stars.positions >= begin) & ~stars.shifted & (stars.positions < end)
     own = stars.keeping(starts_own[stars.cells[:, 0]])
-    return Survey(part, Cells(own, atlas.numbers[own.positions]), seam)
+    cells = Cells(own, atlas.numbers[own.positions])
+    return Survey(part, post(cells, cells.nbytes), post(seam, seam.nbytes) if seam else None)
 
 
 def _survey_all(surveyor: Surveyor, parts: list[int]) -> list[Survey]:
@@ -55,10 +57,10 @@ class AlphaPatchwork(Patchwork):
         self._chart, self.sizes, self._scale, self._workers = chart, sizes, scale, workers
 
     def nerve(self, last_column: int) -> Nerve:
-        atlas, self._mailroom = self._chart(), Mailroom()
+        atlas = self._chart()
         self._numbers, self._cuts = atlas.numbers, atlas.cuts
         self.sizes = np.diff(atlas.cuts).tolist()
-        self._cells: dict[int, tuple[Parcel[Cells], int]] = {}
+        self._cells: dict[int, Parcel[Cells]] = {}
         self._seams: dict[int, Parcel[Seam]] = {}
         self._reporters: dict[int, list[int]] = defaultdict(list)  # whose seams touch a patch
         self._shared: list[list[np.ndarray]] = [[np.empty(0, np.int32)] for _ in self.sizes]
@@ -79,16 +81,17 @@ class AlphaPatchwork(Patchwork):
             workers = int(max(min(workers, room_left() / _BYTES_PER_POINT / max(self.sizes)), 1))
         # Each task may need any point, so few tasks go to other processes.
         tasks = count if shares_memory() else min(count, max(2 * workers, count // 8))
-        with task_runner(workers) as run:
+        share = room_left() / workers if memory_limit() < np.inf else np.inf
+        with task_runner(workers, share=share) as run:
             run(work, (list(range(count))[~i::-tasks] for i in range(tasks)), self._receive)
 
     def _receive(self, surveys: list[Survey]) -> None:
-        for part, cells, seam in surveys:
-            self._cells[part] = self._mailroom.post(cells, cells.nbytes), cells.nbytes
+        for part, cells, report in surveys:
+            self._cells[part] = cells.received()
             advance(self._cuts[part + 1] - self._cuts[part])
-            if seam is None:
+            if report is None:
                 continue
-            self._seams[part] = self._mailroom.post(seam, seam.nbytes)
+            self._seams[part], seam = report.received(), report.open()
             for patch in seam.patches.tolist():
                 [(vertices, squares)] = seam.held_by((patch,), 0)
                 self._shared[patch].append(
@@ -102,10 +105,27 @@ class AlphaPatchwork(Patchwork):
             parts = self._cuts.searchsorted(self._vertices[patches], "right") - 1
             listed = overlap(self._held_by(patches, set(parts.tolist()), top + 1), self._scale)
             return Subcomplex(listed, self._numbers[listed.labels])
-        shared = self._held_by(patches, set(self._reporters[patches[0]]), top + 1)
-        cells, size = self._cells[patches[0]]
-        size += sum(array.nbytes for layer in shared for array in layer)
-        return Patch(cells, shared, self._scale, size)
+        return self._patch(patches[0], top)
+
+    def located(self, dim: int, ends: np.ndarray, sites: np.ndarray) -> tuple[np.ndarray, ...]:
+        return located_simplices(dim, ends, sites, self._tied)
+
+    def _tied(self, dim: int, values: np.ndarray, vertices: np.ndarray) -> Tied:
+        """Listing the patches again, keep those at the vertices, and one more for each value."""
+        found = []
+        for patch in range(len(self.sizes)):
+            listed, numbers = self._patch(patch, dim).listed(dim)
+            tied = np.isin(listed.layer_values(dim), values)
+            simplices = np.sort(numbers[listed.layer(dim)[tied]])
+            own, kept = listed.layer_values(dim)[tied], np.isin(simplices, vertices).sum(axis=1) > 0
+            kept[np.unique(own, return_index=True)[1]] = True
+            found.append((simplices[kept], own[kept]))
+        layers, entries = zip(*found, strict=True)
+        return np.concatenate(layers), np.concatenate(entries)
+
+    def _patch(self, patch: int, top: int) -> Patch:
+        shared = self._held_by((patch,), set(self._reporters[patch]), top + 1)
+        return Patch(self._cells[patch], shared, self._scale)
 
     def _held_by(self, patches: tuple[int, ...], parts: set[int], top: int) -> Simplices:
         """A simplex starts in the part that reports it, so the reports follow each other."""

@@ -31,17 +31,24 @@ class Patch(NamedTuple):
     cells: Parcel[Cells]
     shared: Simplices
     scale: Scale
-    nbytes: int
+
+    @property
+    def nbytes(self) -> int:
+        return self.cells.size + sum(array.nbytes for layer in self.shared for array in layer)
 
     def build(self, top: int, threads: int) -> Piece:
+        listed, numbers = self.listed(top + 1)
+        return listed.piece(numbers, top, threads)
+
+    def listed(self, top: int) -> tuple[Listed, np.ndarray]:
+        """Up to a dimension, and the row of the cloud for each of its vertices."""
         stars, numbers = self.cells.open()
         faces = list_faces(stars)
-        numbers = numbers[stars.positions.searchsorted(faces.positions)]
         whole = Listed(faces.layers, faces.values, faces.positions)
         for values, (rows, squares) in zip(faces.values, self.shared, strict=False):
             values[whole.find(places(faces.positions, rows))] = squares
-        listed = as_listed(faces, self.scale, top + 1)
-        return listed.piece(numbers[places(faces.positions, listed.labels)], top, threads)
+        listed = as_listed(faces, self.scale, top)
+        return listed, numbers[stars.positions.searchsorted(listed.labels)]
 
 
 def as_listed(faces: Faces, scale: Scale, top: int) -> Listed:

@@ -8,6 +8,7 @@ import numpy as np
 
 from mvss_tda.algebra.order import places, starts
 from mvss_tda.covers.patches import Patches
+from mvss_tda.kinds.listed.locations import Tied, located_simplices
 from mvss_tda.kinds.listed.patches import cut_listed
 from mvss_tda.kinds.listed.piece import ListedPiece
 from mvss_tda.kinds.simplicial.patchwork import Simplicial, VertexPatchwork
@@ -69,20 +70,12 @@ class Listed(Simplicial):
     def located(self, dim: int, ends: np.ndarray, sites: np.ndarray) -> tuple[np.ndarray, ...]:
         if self.is_flag:
             return super().located(dim, ends, sites)
-        return tuple(self._simplices_at(dim + i, ends[:, i], sites[:, i]) for i in range(2))
+        found = located_simplices(dim, ends, sites, self._tied)
+        return tuple(np.where(simplices < 0, -1, self.labels[simplices]) for simplices in found)
 
-    def _simplices_at(self, dim: int, values: np.ndarray, sites: np.ndarray) -> np.ndarray:
-        """Under ties a bar may end at a smaller simplex in an overlap. One of the right dimension
-        and the same value then stands for it: at the same vertex, if there is one."""
-        simplices = sites[:, : dim + 1].copy() if len(sites) else np.empty((0, dim + 1), np.int64)
-        if len(small := np.flatnonzero((simplices[:, 0] >= 0) & (simplices[:, -1] < 0))):
-            tied = np.flatnonzero(np.isin(self.values[dim], values[small]))
-            corners = (self.values[dim][tied, None] + 1j * self.layers[dim][tied]).ravel()
-            order = corners.argsort()
-            at = corners[order].searchsorted(values[small] + 1j * simplices[small, 0])
-            at -= corners[order.take(at, mode="clip")].real != values[small]
-            simplices[small] = self.layers[dim][tied[order.take(at, mode="clip") // (dim + 1)]]
-        return np.where(simplices < 0, -1, self.labels[simplices])
+    def _tied(self, dim: int, values: np.ndarray, _vertices: np.ndarray) -> Tied:
+        tied = np.flatnonzero(np.isin(self.values[dim], values))
+        return self.layers[dim][tied], self.values[dim][tied]
 
     def layer(self, dim: int) -> np.ndarray:
         """The simplices of any dimension, also one above the complex's own."""

@@ -59,7 +59,7 @@ class ListedPiece(SimplicialPiece):
         complex, places = self.complex, self.cell_places[dim]
         if not complex.is_flag:
             sites = np.full((len(places), top + 1), -1, np.int32)
-            sites[:, : dim + 1] = self.names[self.cells[dim]]
+            sites[:, : dim + 1] = self.outward(dim, self.cells[dim])[0]
             return sites
         for above in range(dim, 1, -1):
             facets = complex.layer_facets(above)[places]

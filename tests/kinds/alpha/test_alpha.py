@@ -8,6 +8,8 @@ import pytest
 
 import mvss_tda as mv
 from mvss_tda.geometry import search
+from mvss_tda.kinds.alpha.cloud import Scale, as_balls
+from mvss_tda.kinds.alpha.complex import Alpha
 from tests import oracle
 from tests.oracle import RECTANGLE, assert_diagrams
 
@@ -156,6 +158,24 @@ def test_an_upright_lattice_has_no_short_bars():
     np.testing.assert_allclose(h1, [[0.0025, 0.005]] * 176)
     np.testing.assert_allclose(h2, [[0.005, 0.0075]] * 64)
     assert [len(np.unique(bars, axis=0)) for bars in mv.alpha(crystal(5)).diagrams] == [2, 1, 2]
+
+
+@pytest.mark.parametrize("name", ["space", "cubic lattice", "shuffled crystal", "square lattice"])
+def test_a_location_is_a_simplex_that_enters_at_the_end_of_its_bar(name):
+    rng = np.random.default_rng(0)
+    points = CLOUDS[name](rng)
+    listed = Alpha(as_balls(points, None, None), Scale(False, np.inf), 1).listed()
+    for cover in [1, *covers(points, rng)]:
+        result = mv.alpha(points, cover=cover, locations=True)
+        for dim, (bars, places) in enumerate(zip(result.diagrams, result.locations, strict=True)):
+            for end, simplices in enumerate(places):
+                finite = bars[:, end] < np.inf
+                assert (simplices[~finite] == -1).all()
+                assert (found := listed.find(simplices[finite])).min() >= 0
+                assert listed.values[dim + end][found].tolist() == bars[finite, end].tolist()
+    ends = points[result.locations[0][1][:-1]]
+    halves = np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1) / 2
+    np.testing.assert_allclose(halves, result.diagrams[0][:-1, 1])
 
 
 def tiled(points, sides, copies):
