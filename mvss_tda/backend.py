@@ -27,6 +27,7 @@ from mvss_tda.kinds.rips.entries import stored_entries
 from mvss_tda.kinds.rips.graph import Graph
 from mvss_tda.kinds.rips.noise import Noise
 from mvss_tda.kinds.rips.sparse import from_entries
+from mvss_tda.kinds.rips.weighted import Weights
 from mvss_tda.runtime.budget import SHRINK, require
 from mvss_tda.runtime.caller import map_warning_once, warn_caller
 from mvss_tda.runtime.samples import naming_sample

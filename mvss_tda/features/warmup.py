@@ -11,6 +11,7 @@ from mvss_tda.kinds.listed.pairs import simplex_pairs
 from mvss_tda.kinds.rips.cliques import largest_clique
 from mvss_tda.kinds.rips.cocycles import find_cocycles
 from mvss_tda.kinds.rips.distances import as_distances
+from mvss_tda.kinds.rips.weighted import Weights
 from mvss_tda.runtime.cache import KernelCache
 from mvss_tda.runtime.jit import KERNELS
 
@@ -37,6 +38,8 @@ def _run_rips(rng: np.random.Generator) -> None:
     sphere = as_distances(points / np.linalg.norm(points, axis=1)[:, None], "euclidean", np.inf)
     find_cocycles(sphere, rips(sphere.points, 2).diagrams[:2], 2)
     largest_clique(sphere.within(1).plain_graph(), 1, 400)
+    for threshold in 1.0, np.inf:
+        as_distances(points, "euclidean", threshold, Weights(points[:, 0])).within(1).plain_graph()
 
 
 def _run_listed(rng: np.random.Generator) -> None:

@@ -15,20 +15,30 @@ from mvss_tda.kinds.rips.graph import Graph
 from mvss_tda.kinds.rips.matrix import Matrix, from_condensed, from_square
 from mvss_tda.kinds.rips.scipy_metrics import measure_all, measure_within
 from mvss_tda.kinds.rips.sparse import from_entries
+from mvss_tda.kinds.rips.weighted import WeightedCloud, Weights, weighted
 
-Distances = Cloud | Matrix | Graph
+Distances = Cloud | WeightedCloud | Matrix | Graph
 
 
-def as_distances(given: Any, metric: Metric, threshold: float) -> Distances:
+def as_distances(
+    given: Any, metric: Metric, threshold: float, weights: Weights | None = None
+) -> Distances:
     if not isinstance(threshold, Real) or isinstance(threshold, bool):
         raise TypeError(f"threshold must be a number (inf for none), not {threshold!r}")
     if math.isnan(threshold):
         raise ValueError("threshold is NaN; use inf for none")
     if not (isinstance(metric, str) or callable(metric)):
         raise TypeError(f"metric must be a name or a function, not {metric!r}")
+    if weights is None:
+        return _plain(given, metric, float(threshold))
+    weights, limit = weights.checked(), float(threshold)
+    return weighted(_plain(given, metric, weights.reach(limit)), weights, limit)
+
+
+def _plain(given: Any, metric: Metric, threshold: float) -> Cloud | Matrix | Graph:
     if metric == "precomputed":
-        return _from_matrix(given, float(threshold))
-    return _from_points(as_points(given), metric, float(threshold))
+        return _from_matrix(given, threshold)
+    return _from_points(as_points(given), metric, threshold)
 
 
 def _from_matrix(given: Any, threshold: float) -> Matrix | Graph:
@@ -44,7 +54,7 @@ def _from_matrix(given: Any, threshold: float) -> Matrix | Graph:
     return from_entries(matrix.shape[0], entries.row, entries.col, values, threshold)
 
 
-def _from_points(points: np.ndarray, metric: Metric, threshold: float) -> Distances:
+def _from_points(points: np.ndarray, metric: Metric, threshold: float) -> Cloud | Matrix | Graph:
     n = len(points)
     if not (isinstance(metric, str) and metric.lower() in NATIVE):
         if threshold == np.inf:
