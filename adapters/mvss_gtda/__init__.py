@@ -1,4 +1,4 @@
-"""giotto-tda's Vietoris-Rips transformer on the mvss_tda engine. It does not need giotto-tda."""
+"""giotto-tda's homology transformers on the mvss_tda engine. It does not need giotto-tda."""
 
 from mvss_gtda import homology
 

@@ -7,8 +7,9 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from mvss_gtda._padding import padded
 from mvss_gtda._parameters import check_shared
+from mvss_gtda._plots import Plotting
+from mvss_gtda._rows import ended, padded
 from mvss_tda.backend import (
     ImageJob,
     as_images,
@@ -19,7 +20,7 @@ from mvss_tda.backend import (
 )
 
 
-class CubicalPersistence(TransformerMixin, BaseEstimator):
+class CubicalPersistence(Plotting, TransformerMixin, BaseEstimator):
     """The diagrams of a collection of images, as giotto-tda returns them. Pixels are top cells.
 
     Args:
@@ -76,18 +77,13 @@ class CubicalPersistence(TransformerMixin, BaseEstimator):
         samples = []
         for components, *higher in job.diagrams(_some_images(X)):
             diagrams = components[int(self.reduced_homology) :], *higher
-            samples.append([self._ended(bars) for bars in diagrams])
+            samples.append([ended(bars, self.infinity_values_) for bars in diagrams])
         return padded(samples, dims)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.three_d_array = True
         return tags
-
-    def _ended(self, bars: np.ndarray) -> np.ndarray:
-        """Give the endless bars an end, and drop those that this leaves no length."""
-        bars = np.where(bars == np.inf, self.infinity_values_, bars)
-        return bars[bars[:, 0] < bars[:, 1]]
 
 
 def _some_images(X: Any) -> list[Any]:

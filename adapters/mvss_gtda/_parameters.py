@@ -1,11 +1,19 @@
 """Checks the parameters that giotto-tda's transformers have in common."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from mvss_common.filtration import check_number
 from mvss_tda.backend import check_dimension, check_prime
+
+NO_PARAMS: Mapping[str, Any] = {}
+
+
+def unshared(parameters: Mapping[str, Any]) -> Mapping[str, Any]:
+    """`clone` needs a given dict kept as it is; only the default must not be shared."""
+    return {} if parameters is NO_PARAMS else parameters
 
 
 def check_shared(transformer: Any) -> list[int]:
@@ -25,3 +33,8 @@ def check_shared(transformer: Any) -> list[int]:
 def check_flag(flag: Any, name: str) -> None:
     if not isinstance(flag, bool | np.bool_):
         raise TypeError(f"{name} must be True or False, not {flag!r}")
+
+
+def check_dict(parameters: Any, name: str) -> None:
+    if not isinstance(parameters, Mapping):
+        raise TypeError(f"{name} must be a dict, not {parameters!r}")

@@ -1,0 +1,125 @@
+"""The transformer `SparseRipsPersistence`."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial.distance import cdist
+
+from mvss_common.clouds import EUCLIDEAN, all_distances, cast_for
+from mvss_common.filtration import Filtration, check_number
+from mvss_common.matrices import mirrored
+from mvss_gtda._rows import longest_first
+from mvss_gtda._samples import check_dense, check_finite
+from mvss_gtda._transformer import Transformer
+from mvss_tda.backend import Metric, Options, as_points, require, warn_caller
+
+Rows = Callable[[int], np.ndarray]  # the distances from one point to all
+
+
+class SparseRipsPersistence(Transformer):
+    """The diagrams of sparse Rips filtrations, in float64, the longest bars first.
+
+    Args:
+        metric: As in `VietorisRipsPersistence`, but a matrix is dense and finite, and only its
+            entries below the diagonal are read.
+        epsilon: From 0, which is exact, to 1. Below 1, and under a true metric, the bars' ends
+            are those of Vietoris-Rips to within a factor of 1 / (1 - epsilon).
+
+    The other arguments and the attributes are those of `VietorisRipsPersistence`.
+    """
+
+    def __init__(
+        self,
+        metric: Metric = "euclidean",
+        homology_dimensions: list[int] | tuple[int, ...] = (0, 1),
+        coeff: int = 2,
+        epsilon: float = 0.1,
+        max_edge_length: float = math.inf,
+        infinity_values: float | None = None,
+        reduced_homology: bool = True,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.metric = metric
+        self.homology_dimensions = homology_dimensions
+        self.coeff = coeff
+        self.epsilon = epsilon
+        self.max_edge_length = max_edge_length
+        self.infinity_values = infinity_values
+        self.reduced_homology = reduced_homology
+        self.n_jobs = n_jobs
+
+    def _check_parameters(self) -> list[int]:
+        if not 0 <= check_number(self.epsilon, "epsilon") <= 1:
+            raise ValueError(f"epsilon must be between 0 and 1, not {self.epsilon}")
+        return super()._check_parameters()
+
+    def _checked(self, sample: Any) -> Any:
+        check_dense(sample, self)
+        return super()._checked(sample)
+
+    def _diagrams(self, sample: Any, max_dim: int, options: Options) -> list[np.ndarray]:
+        diagrams = self._filtration(sample).exact_diagrams(max_dim, options)
+        return longest_first(diagrams, self.reduced_homology, self.infinity_values_)
+
+    def _filtration(self, sample: Any) -> Filtration:
+        if self.metric in EUCLIDEAN:
+            points = as_points(sample)
+            exact = Filtration(points, "euclidean", self._threshold)
+            return self._thinned(exact, lambda k: cdist(points[k : k + 1], points)[0])
+        if self.metric != "precomputed":
+            sample = all_distances(cast_for(self.metric, sample), self.metric)
+        matrix = _from_lower_triangle(sample)
+        return self._thinned(Filtration(matrix, "precomputed", self._threshold), matrix.__getitem__)
+
+    def _thinned(self, exact: Filtration, rows: Rows) -> Filtration:
+        if not self.epsilon or len(exact.data) < 2:
+            return exact
+        exact.distances()  # names a negative distance, or coordinates that would overflow
+        graph = _sparse_graph(len(exact.data), rows, float(self.epsilon), self._threshold)
+        return Filtration.of_matrix(graph, self._threshold)
+
+
+def _from_lower_triangle(given: np.ndarray) -> np.ndarray:
+    lower = np.tril(given, -1).astype(np.float64, copy=False)
+    check_finite(lower, "a sparse Rips complex needs every distance")
+    matrix, upper = mirrored(lower.T), np.triu(given, 1)
+    if upper.any() and not np.allclose(upper.T, lower, 1e-5, 1e-7 * lower.max()):
+        warn_caller(
+            "entries above the diagonal are ignored, and some differ from those below it. Make "
+            "the matrix symmetric, or transpose it if only its upper triangle is filled"
+        )
+    return matrix
+
+
+def _sparse_graph(n: int, rows: Rows, epsilon: float, threshold: float) -> Any:
+    """The edges of the sparse Rips filtration (Cavanna, Jahanseir and Sheehy), in GUDHI's scale.
+
+    That filtration also keeps out the cliques of a point that takes no more edges. By then a
+    neighbour dominates the point, so the flag complex of these edges has the same diagrams.
+    """
+    order, radii, count = np.empty(n, np.int32), np.empty(n), 0
+    found = []
+    for k, (point, radius, distances) in enumerate(_farthest_first(n, rows)):
+        order[k], radii[k] = point, radius
+        lengths = distances[order[:k]]
+        values = np.where(epsilon * lengths > 2 * radius, 2 * (lengths - radius / epsilon), lengths)
+        kept = (epsilon * lengths <= radius + radii[:k]) & (values <= threshold)
+        kept &= values * (epsilon * (1 - epsilon) / 2) <= radius
+        earlier = np.flatnonzero(kept).astype(np.int32)
+        found.append((values[earlier], earlier, np.full_like(earlier, k)))
+        require(96 * (count := count + len(earlier)), "listing the edges")
+    values, earlier, later = map(np.concatenate, zip(*found, strict=True))
+    return sparse.coo_array((values, (earlier, later)), shape=(len(found),) * 2)
+
+
+def _farthest_first(n: int, rows: Rows) -> Iterator[tuple[int, float, np.ndarray]]:
+    """From point 0: each point, its distance to those before, and its row. Repeats are left out."""
+    point, radius, nearest = 0, math.inf, np.full(n, np.inf)
+    while radius > 0:
+        yield point, radius, (distances := rows(point))
+        nearest = np.minimum(nearest, distances)
+        point = int(nearest.argmax())
+        radius = nearest[point]

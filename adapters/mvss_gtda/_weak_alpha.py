@@ -1,0 +1,72 @@
+"""The transformer `WeakAlphaPersistence`."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import Delaunay, QhullError
+
+from mvss_common.clouds import near_origin
+from mvss_common.filtration import Filtration
+from mvss_common.rounding import widened
+from mvss_gtda._rows import as_ripser_lists
+from mvss_gtda._samples import check_dense
+from mvss_gtda._transformer import Transformer
+from mvss_tda.backend import Options, as_points
+
+
+class WeakAlphaPersistence(Transformer):
+    """The Vietoris-Rips diagrams of point clouds, with only the Delaunay triangulation's edges.
+
+    The arguments and attributes are those of `VietorisRipsPersistence`.
+    """
+
+    def __init__(
+        self,
+        homology_dimensions: list[int] | tuple[int, ...] = (0, 1),
+        coeff: int = 2,
+        max_edge_length: float = math.inf,
+        infinity_values: float | None = None,
+        reduced_homology: bool = True,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.homology_dimensions = homology_dimensions
+        self.coeff = coeff
+        self.max_edge_length = max_edge_length
+        self.infinity_values = infinity_values
+        self.reduced_homology = reduced_homology
+        self.n_jobs = n_jobs
+
+    def _checked(self, sample: Any) -> Any:
+        check_dense(sample, self)
+        points = as_points(super()._checked(sample))
+        if points.shape[1] < 2:
+            raise ValueError("a Delaunay triangulation needs at least 2 coordinates, not 1")
+        return points
+
+    def _diagrams(self, sample: Any, max_dim: int, options: Options) -> list[np.ndarray]:
+        ends = _delaunay_edges(sample)
+        lengths = np.linalg.norm(sample[ends[0]] - sample[ends[1]], axis=1)
+        graph = sparse.coo_array((lengths, tuple(ends)), shape=(len(sample),) * 2)
+        filtration = Filtration.of_matrix(graph, widened(self._threshold))
+        exact = filtration.exact_diagrams(max_dim, options)
+        return as_ripser_lists(filtration, exact, self.reduced_homology, self.infinity_values_)
+
+
+def _delaunay_edges(points: np.ndarray) -> np.ndarray:
+    """Two rows: the earlier ends, and the later ones."""
+    try:
+        triangulation = Delaunay(near_origin(points, "euclidean"))
+    except QhullError as error:
+        raise QhullError(
+            f"{str(error).splitlines()[0]}\nA cloud of shape {points.shape} could not be "
+            "triangulated. If it is flat or has too few points, drop the coordinates that it does "
+            "not need, or use EuclideanCechPersistence or VietorisRipsPersistence"
+        ) from error
+    start, neighbours = triangulation.vertex_neighbor_vertices
+    edges = np.array([np.repeat(np.arange(len(points)), np.diff(start)), neighbours])
+    # Qhull leaves out a point that it cannot tell from another. It hangs on that one.
+    twins = np.sort(triangulation.coplanar[:, [0, 2]].T, axis=0)
+    edges = np.concatenate([edges, twins], axis=1)
+    return edges[:, (edges[0] < edges[1]) & (edges[1] < len(points))]  # beyond is Qhull's own point

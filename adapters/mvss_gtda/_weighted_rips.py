@@ -1,0 +1,154 @@
+"""The transformer `WeightedRipsPersistence`."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, Self
+
+import numpy as np
+from scipy import sparse
+
+from mvss_common.clouds import cast_for
+from mvss_common.filtration import Filtration, check_number
+from mvss_common.matrices import read_dense, read_sparse
+from mvss_common.rounding import widened
+from mvss_gtda._dtm import distance_to_measure
+from mvss_gtda._parameters import NO_PARAMS, check_dict, check_flag, unshared
+from mvss_gtda._rows import as_ripser_lists
+from mvss_gtda._samples import check_finite
+from mvss_gtda._transformer import Transformer
+from mvss_tda.backend import Metric, Options, Weights, as_distances, as_real, rips_diagrams
+
+_DTM_DEFAULTS = {"n_neighbors": 3, "r": 2}
+
+
+class WeightedRipsPersistence(Transformer):
+    """The diagrams of weighted Rips filtrations, in which each vertex enters at its weight.
+
+    Args:
+        weights: "DTM", the distance to measure, which holds outliers back. Or a function that
+            takes a sample as it was passed, and returns a weight >= 0 for each point.
+        weight_params: "p", which is 1, 2 or inf, says how weights and a length make an edge's
+            value. For "DTM", "r" is the exponent of the mean over the "n_neighbors" nearest
+            other points. The defaults are p=1, r=2 and n_neighbors=3.
+        max_edge_weight: The greatest value of an edge, inclusive.
+
+    The other arguments are those of `VietorisRipsPersistence`, but a matrix must be finite, and
+    the weights replace its diagonal.
+
+    Attributes:
+        effective_weight_params_, infinity_values_: Those two with their defaults, set by `fit`.
+    """
+
+    _threshold_name = "max_edge_weight"
+
+    def __init__(
+        self,
+        metric: Metric = "euclidean",
+        metric_params: Mapping[str, Any] = NO_PARAMS,
+        homology_dimensions: list[int] | tuple[int, ...] = (0, 1),
+        weights: str | Callable[[Any], Any] = "DTM",
+        weight_params: Mapping[str, Any] = NO_PARAMS,
+        collapse_edges: bool = False,
+        coeff: int = 2,
+        max_edge_weight: float = math.inf,
+        infinity_values: float | None = None,
+        reduced_homology: bool = True,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.metric = metric
+        self.metric_params = unshared(metric_params)
+        self.homology_dimensions = homology_dimensions
+        self.weights = weights
+        self.weight_params = unshared(weight_params)
+        self.collapse_edges = collapse_edges
+        self.coeff = coeff
+        self.max_edge_weight = max_edge_weight
+        self.infinity_values = infinity_values
+        self.reduced_homology = reduced_homology
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Check the parameters and the samples. Nothing is learned from X."""
+        super().fit(X, y)
+        self.effective_weight_params_ = self._weight_params()
+        return self
+
+    def _check_parameters(self) -> list[int]:
+        check_flag(self.collapse_edges, "collapse_edges")
+        check_dict(self.metric_params, "metric_params")
+        self._weight_params()
+        return super()._check_parameters()
+
+    def _weight_params(self) -> dict[str, Any]:
+        dtm = isinstance(self.weights, str) and self.weights == "DTM"
+        if not (dtm or callable(self.weights)):
+            error = ValueError if isinstance(self.weights, str) else TypeError
+            raise error(f'weights must be "DTM" or a function of a sample, not {self.weights!r}')
+        check_dict(self.weight_params, "weight_params")
+        for key in set(self.weight_params) - {"p", *_DTM_DEFAULTS}:
+            raise KeyError(f"weight_params has the keys 'p', 'r' and 'n_neighbors', not {key!r}")
+        chosen = {"p": 1, **(_DTM_DEFAULTS if dtm else {}), **self.weight_params}
+        _check_weight_params(**(_DTM_DEFAULTS | chosen))
+        return chosen
+
+    def _checked(self, sample: Any) -> Any:
+        sample = super()._checked(sample)
+        if self.metric == "precomputed":
+            check_finite(sample, "weights need finite distances; a sparse matrix can omit an edge")
+        return sample
+
+    def _diagrams(self, sample: Any, max_dim: int, options: Options) -> list[np.ndarray]:
+        threshold, parameters = widened(self._threshold), self._weight_params()
+        if self.metric == "precomputed":
+            data = _without_diagonal(sample)
+            plain = Filtration.of_matrix(data, threshold)
+        else:  # no edge enters before its length, so the longer ones need no measuring
+            data = cast_for(self.metric, sample)
+            plain = Filtration.of_cloud(data, self.metric, threshold, self.metric_params)
+        if callable(self.weights):
+            births = _as_weights(self.weights(sample), sample.shape[0])
+        else:
+            mean = parameters["n_neighbors"], parameters["r"]
+            births = 2 * distance_to_measure(data, self.metric, self.metric_params, *mean)
+        weights = Weights(births, parameters["p"])
+        distances = as_distances(plain.data, plain.metric, threshold, weights)
+        exact, late = rips_diagrams(distances, max_dim, options), births[births > threshold]
+        exact[0] = np.concatenate([exact[0], np.c_[late, np.full(len(late), np.inf)]])
+        return as_ripser_lists(plain, exact, self.reduced_homology, self.infinity_values_)
+
+
+def _check_weight_params(p: Any, r: Any, n_neighbors: Any) -> None:
+    if check_number(p, "p in weight_params") not in (1, 2, math.inf):
+        raise ValueError(f"p in weight_params must be 1, 2 or inf, not {p}")
+    if check_number(r, "r in weight_params") <= 0:
+        raise ValueError(f"r in weight_params must be positive, not {r}")
+    if isinstance(n_neighbors, bool) or not isinstance(n_neighbors, int | np.integer):
+        raise TypeError(f"n_neighbors in weight_params must be an integer, not {n_neighbors!r}")
+    if n_neighbors < 1:
+        raise ValueError(f"n_neighbors in weight_params must be at least 1, not {n_neighbors}")
+
+
+def _without_diagonal(matrix: Any) -> Any:
+    """A symmetric array, or an upper triangle as coo."""
+    if sparse.issparse(matrix):
+        matrix = sparse.triu(read_sparse(matrix, fill_from_below=True), 1)
+    else:
+        matrix = read_dense(matrix)
+        if matrix.diagonal().any():
+            matrix = np.where(np.eye(len(matrix), dtype=bool), 0, matrix)
+    if (least := (matrix.data if sparse.issparse(matrix) else matrix).min(initial=0)) < 0:
+        raise ValueError(f"Negative values in data: a distance is {least}, but weights need >= 0")
+    return matrix
+
+
+def _as_weights(given: Any, n: int) -> np.ndarray:
+    weights = as_real(given, "what the function `weights` returns").astype(np.float64)
+    if weights.shape not in ((n,), (n, 1)):
+        raise ValueError(
+            f"the function `weights` must return one number for each of the {n} points, not an "
+            f"array of shape {weights.shape}"
+        )
+    weights = weights.ravel()
+    for k in np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))[:1]:
+        raise ValueError(f"weights must be finite and non-negative, but point {k} has {weights[k]}")
+    return weights
