@@ -21,6 +21,10 @@ def disagreement(problem: Problem, one: Answer, other: Answer) -> str | None:
     distances = {one.distances, other.distances}
     if "float32" in distances:
         return difference(_in_float32(one.diagrams), _in_float32(other.diagrams))
+    if "radii" in distances:
+        from mvss_tda.backend import rounded_alike
+
+        return difference(*rounded_alike(one.diagrams, other.diagrams))
     if "own" in distances:
         # Each axis adds a rounding to the sum of squares; scaling and the root add a few more.
         roundings = problem.data.shape[1] + 4

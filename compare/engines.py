@@ -4,6 +4,7 @@ A library is imported only when it is called, so it adds nothing to the memory o
 """
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cache, partial
 from importlib import import_module, metadata
 from typing import Any, Literal, NamedTuple
@@ -15,8 +16,9 @@ from compare.problem import Diagrams, Problem
 THREADS = 2
 
 Settings = Mapping[str, Any]
-# The bits of `pdist`; those rounded to float32; or float64 by the engine's own formula.
-Distances = Literal["same", "float32", "own"]
+# The bits of `pdist`; those rounded to float32; or float64 by the engine's own formula;
+# or the radii of spheres, as it rounds them.
+Distances = Literal["same", "float32", "own", "radii"]
 
 
 class Answer(NamedTuple):
@@ -81,6 +83,14 @@ def gudhi_tree(problem: Problem) -> Answer:
     needs_top = problem.max_dim >= tree.dimension()
     tree.compute_persistence(homology_coeff_field=problem.field, persistence_dim_max=needs_top)
     return Answer([tree.persistence_intervals_in_dimension(dim) for dim in dims])
+
+
+def gudhi_alpha(problem: Problem) -> Answer:
+    from gudhi import AlphaComplex
+
+    tree = AlphaComplex(points=problem.data).create_simplex_tree()
+    squares = gudhi_tree(replace(problem, data=tree)).diagrams
+    return Answer(list(map(np.sqrt, squares)), "radii")
 
 
 def _transform(transformer: Any, problem: Problem, batch: Any, **options: Any) -> Answer:
@@ -186,6 +196,7 @@ ENGINES = {
             **_rips(mvss_rips),
             "tree": partial(mvss_call, "persistence"),
             "batch": mvss_batch,
+            "alpha": partial(mvss_call, "alpha"),
             "image": mvss_image,
             "images": partial(transformed_images, "mvss_gudhi", n_jobs=THREADS),
         },
@@ -196,6 +207,7 @@ ENGINES = {
             **_rips(gudhi_rips),
             "tree": gudhi_tree,
             "batch": gudhi_rips,
+            "alpha": gudhi_alpha,
             **dict.fromkeys(("image", "images"), partial(transformed_images, "gudhi")),
         },
     ),

@@ -84,6 +84,13 @@ def clumps(points: int, count: int) -> np.ndarray:
     return centres[homes] + widths[homes] * rng.normal(size=(points, 3))
 
 
+def crystal(cells: int, shake: float = 0) -> np.ndarray:
+    """Aluminium, face-centred cubic, with so many cells a side; `shake` is in cells."""
+    corners = np.argwhere(np.ones((cells,) * 3))[:, None]
+    atoms = (corners + np.vstack([[0, 0, 0], 1 - np.eye(3)]) / 2).reshape(-1, 3)
+    return 4.05 * (atoms + shake * gaussian(len(atoms), 3))
+
+
 def gaussian(points: int, dimension: int) -> np.ndarray:
     return np.random.default_rng(0).normal(size=(points, dimension))
 

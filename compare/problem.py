@@ -57,7 +57,7 @@ class Problem:
         """A tiny problem of the same sort, to warm an engine up."""
         few = _SAMPLE_POINTS
         match self.kind:
-            case "cloud":
+            case "cloud" | "alpha":
                 gaps = np.abs(self.data[:10_000] - self.data[0]).max(axis=1)
                 data = self.data[np.argsort(gaps)[:few]]
             case "batch" | "images":

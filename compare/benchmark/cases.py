@@ -73,6 +73,28 @@ def _stack(make: Callable[[], Any]) -> Problem:
     return Problem(make(), 1, kind="images")
 
 
+def _alpha(make: Callable[..., Any], *arguments: float) -> Problem:
+    points = make(*arguments)
+    return Problem(points, points.shape[1] - 1, kind="alpha")
+
+
+def _alphas() -> Iterator[tuple[str, Case]]:
+    for name, title, speedup, source in (
+        ("3d", "100,000 uniform points in 3D", 6, partial(_alpha, inputs.uniform, 10**5, 3)),
+        ("2d", "500,000 uniform points in 2D", 8, partial(_alpha, inputs.uniform, 500_000, 2)),
+        ("shaken", "87,808 atoms, shaken by 3%", 6, partial(_alpha, inputs.crystal, 28, 0.03)),
+        ("crystal", "a perfect crystal of 32,000 atoms", 2, partial(_alpha, inputs.crystal, 20)),
+        ("clumps", "100,000 points in 40 clumps", 3, partial(_alpha, inputs.clumps, 10**5, 40)),
+    ):
+        yield f"alpha-{name}", Case(f"alpha, {title}", source, speedup, time_limit=60)
+    yield "alpha-bunny", Case("alpha, bunny", DataSet("bunny", 2, kind="alpha"), 3)
+    for name, n in ("1m", 10**6), ("10m", 10**7):
+        title = f"alpha, {n:,} uniform points in 3D, limit 4GB"
+        tuning = {OURS: {"memory_limit": "4GB", "min_persistence": 0.5 * n ** (-1 / 3)}}
+        source = partial(_alpha, inputs.uniform, n, 3)
+        yield f"alpha-{name}", Case(title, source, None, tuning, n / 10_000, with_peers=False)
+
+
 def _mapped_cube(points: int, limit: str) -> Case:
     settings = {"memory_limit": limit, "min_persistence": inputs.cube_radius(points) / 2}
     title = f"unit cube, {points:,} points from a memmap, H1, limit {limit}"
@@ -125,5 +147,6 @@ CASES = {
     "cube-10m": _cube("cube-10m", time_limit=600, with_peers=False),
     "cube-10m-mapped": _mapped_cube(10**7, "500MB"),
     "cube-100m-mapped": _mapped_cube(10**8, "4GB"),
+    **dict(_alphas()),
     **dict(_images()),
 }

@@ -79,6 +79,8 @@ def _warm_up(job: Job, problem: Problem) -> None:
         solve(problem, **job.settings)  # only a large batch starts the pool of processes
     if job.engine == OURS and problem.kind == "image":
         solve(replace(problem, data=inputs.uniform(20, 20, 20)), **{**job.settings, "cover": 2})
+    if job.engine == OURS and problem.kind == "alpha":  # a lattice reaches the exact kernels
+        solve(replace(problem, data=inputs.crystal(4, 1e-15)), **{**job.settings, "cover": 4})
     if job.engine == OURS and problem.is_sparse:
         # The sample is too small to reach the kernels that search for edges and glue patches.
         solve(inputs.cube(2000, neighbours=10), **{**job.settings, "cover": 4})
