@@ -7,13 +7,13 @@ from typing import Any, Literal
 from mvss_tda.engine.options import CoverChoice, Jobs, check_dimension, check_options, check_switch
 from mvss_tda.engine.result import Persistence
 from mvss_tda.engine.run import start_run
-from mvss_tda.files.recognition import recognised, recognised_image
+from mvss_tda.files.recognition import recognised, recognised_cloud, recognised_image
 from mvss_tda.geometry.metrics import Metric
 from mvss_tda.kinds.alpha.cloud import as_balls, as_scale
 from mvss_tda.kinds.alpha.complex import alpha_persistence
 from mvss_tda.kinds.cubical.image import Image
 from mvss_tda.kinds.listed.filtered import as_listed
-from mvss_tda.kinds.rips.advice import fitting_threshold
+from mvss_tda.kinds.rips.advice import fitting_threshold, suits_alpha
 from mvss_tda.kinds.rips.complex import flag_margin
 from mvss_tda.kinds.rips.cutoff import rips_persistence
 from mvss_tda.kinds.rips.distances import as_distances
@@ -72,6 +72,8 @@ def rips(
                 distances = as_distances(X, metric, threshold)
             result = rips_persistence(run, distances, max_dim)
     except Shortage as error:
+        if suits_alpha(X, metric):
+            error.args = (f"{error} For points in 2D or 3D, mv.alpha may fit as it is.",)
         if threshold == math.inf and (
             fitting := fitting_threshold(X, metric, max_dim + 1, options)
         ):
@@ -109,7 +111,8 @@ def alpha(
         max_dim: The highest dimension of homology; by default the highest that can have bars.
         threshold: The greatest value, inclusive.
         weights: For each point, the squared radius that its ball has at the value 0.
-        periodic: The side lengths of a box whose opposite sides are the same.
+        periodic: The side lengths of a box whose opposite sides are the same. By default there is
+            none, unless `read` found one in the file; False is none in any case.
         squared: Give squared radii, as GUDHI does, and not radii. Weights need it.
 
     The other arguments and the errors are those of `rips`. A location is a simplex.
@@ -122,6 +125,7 @@ def alpha(
         max_dim = check_dimension(max_dim)
     with start_run(options) as run:
         with run.reading():
+            points, periodic = recognised_cloud(points, periodic)
             balls = as_balls(points, weights, periodic)
         return alpha_persistence(run, balls, scale, max_dim)
 

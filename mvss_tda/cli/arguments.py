@@ -22,6 +22,7 @@ _USAGE = f"""{PROGRAM} [FILE] [options]
 _EPILOG = f"""examples:
   {PROGRAM} demo
   {PROGRAM} cloud.csv --dim 2 --threshold 0.15 --output bars.json
+  {PROGRAM} glass.xyz --complex alpha --output bars.csv
   {PROGRAM} scan.nii --superlevel --plot bars.png
   {PROGRAM} - --format lower-distance --output-format ripser < matrix.txt
 
@@ -48,6 +49,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
     _add_input(parser.add_argument_group("input").add_argument)
     _add_computation(parser.add_argument_group("computation").add_argument)
+    _add_alpha(parser.add_argument_group("alpha complexes").add_argument)
     _add_images(parser.add_argument_group("images").add_argument)
     _add_output(parser.add_argument_group("output").add_argument)
     arguments = parser.parse_args(argv)
@@ -66,6 +68,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     )
     if arguments.file == DEMO and any(option is not None for option in reading):
         parser.error(f"the demo reads no file; for a file of that name, write ./{DEMO}")
+    if arguments.file == DEMO and arguments.complex == "alpha":
+        parser.error("the demo is a Rips complex")
     if arguments.file != DEMO and arguments.points:
         parser.error("--points is only for the demo")
     return arguments
@@ -93,14 +97,25 @@ def _add_computation(add: Callable[..., object]) -> None:
         "--dim",
         type=_at_least(0),
         metavar="K",
-        help="the highest dimension (default: 1; images: all)",
+        help="the highest dimension (default: 1; alpha, images: all)",
     )
-    add("--threshold", type=_number, metavar="T", help="the longest edge (default: no limit)")
+    add("--threshold", type=_number, metavar="T", help="the longest edge, or largest radius")
     add("--modulus", type=int, default=2, metavar="P", help="work over Z/P (default: 2)")
     add("--patches", type=_patches, metavar="N", help="the size of the cover (default: auto)")
     add("--jobs", type=_jobs, default=-1, metavar="N", help="workers (default: -1, one per core)")
     add("--memory-limit", type=_size, metavar="SIZE", help="as in 2GB or 500MiB")
     add("--check", action="store_true", help="compare the result with GUDHI's")
+
+
+def _add_alpha(add: Callable[..., object]) -> None:
+    add("--complex", choices=("rips", "alpha"), help="what to build on points (default: rips)")
+    add(
+        "--box",
+        type=_sides,
+        metavar="SIDES",
+        help="as in 4,5,6, or none (default: FILE's own)",
+    )
+    add("--squared", action="store_true", help="give squared radii, as GUDHI does")
 
 
 def _add_images(add: Callable[..., object]) -> None:
@@ -160,6 +175,10 @@ def _length(text: str) -> float:
     if (length := _number(text)) < 0:
         raise argparse.ArgumentTypeError(f"{text!r} is not a length")
     return length
+
+
+def _sides(text: str) -> str | list[float]:
+    return text if text == "none" else list(map(_number, text.split(",")))
 
 
 def _axes(text: str) -> str | list[int]:

@@ -35,6 +35,8 @@ def first_difference(ours: list[np.ndarray], theirs: list[np.ndarray]) -> str | 
 def gudhi_diagrams(problem: Problem, field: int) -> list[np.ndarray]:
     if problem.grid:
         return _of_image(problem.dataset.data, problem.grid, problem.max_dim, field)
+    if problem.growth:
+        return _of_balls(problem, problem.growth.squared, field)
     births, edges = _graph(problem)
     dims = list(range(problem.max_dim + 1))
     if births.any():  # only the simplex tree knows of births
@@ -58,6 +60,17 @@ def _of_image(pixels: np.ndarray, grid: Grid, max_dim: int, field: int) -> list[
     found = (cubes.persistence_intervals_in_dimension(dim) for dim in range(max_dim + 1))
     tables = (np.reshape(bars, (-1, 2)) for bars in found)
     return [sign * bars[bars[:, 0] < bars[:, 1]] for bars in tables]
+
+
+def _of_balls(problem: Problem, squared: bool, field: int) -> list[np.ndarray]:
+    from gudhi import AlphaComplex
+
+    builder = AlphaComplex(np.array(problem.dataset.data, np.float64), precision="exact")
+    tree = builder.create_simplex_tree(output_squared_values=squared)
+    tree.prune_above_filtration(problem.threshold)
+    tree.compute_persistence(field, persistence_dim_max=True)
+    dims = range(problem.max_dim + 1)
+    return [tree.persistence_intervals_in_dimension(dim).reshape(-1, 2) for dim in dims]
 
 
 def _by_simplex_tree(

@@ -15,11 +15,12 @@ MISTAKE, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 # The library's messages name its own keywords. Paths and quoted cells must stay as they are.
 _KEYWORD = re.compile(
     r'\b(format|columns|key|channel)="([^"]*)"'
-    r"|(?<!\S)(max_dim|memory_limit|header=True|header=False)(=|\b(?!\.\w))"
+    r"|(?<!\S)(max_dim|memory_limit|header=True|header=False|mv\.alpha)(=|\b(?!\.\w))"
 )
 _FLAGS = {
     "max_dim": "--dim",
     "memory_limit": "--memory-limit",
+    "mv.alpha": "--complex alpha",
     "header=True": "--header",
     "header=False": "--no-header",
 }

@@ -4,13 +4,14 @@ import copy
 import math
 import sys
 from argparse import Namespace
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from mvss_tda.algebra.field import check_prime
-from mvss_tda.api import cubical, rips
-from mvss_tda.cli import check, demo, images, picture, saving
+from mvss_tda.api import alpha, cubical, rips
+from mvss_tda.cli import balls, check, demo, images, picture, saving
 from mvss_tda.cli.arguments import DEMO
 from mvss_tda.cli.endings import BINARY, target_for
 from mvss_tda.cli.outcome import Outcome, Problem
@@ -21,6 +22,7 @@ from mvss_tda.files import read
 from mvss_tda.files.arrays import mapped
 from mvss_tda.files.source import Source
 from mvss_tda.geometry.points import in_slices
+from mvss_tda.kinds.alpha.rounding import TOLERANCE, rounded_alike
 from mvss_tda.runtime.spill import scratch
 from mvss_tda.spectral.bars import outlast
 
@@ -30,11 +32,7 @@ DONE, DIFFERS = 0, 1
 def run(arguments: Namespace) -> int:
     _check_before_work(arguments)
     problem = _pose(arguments)
-    grid = problem.grid
-    compute = (
-        partial(cubical, **grid._asdict()) if grid else partial(rips, threshold=problem.threshold)
-    )
-    result = compute(
+    result = _function_for(problem)(
         problem.dataset,
         problem.max_dim,
         field=arguments.modulus,
@@ -46,6 +44,14 @@ def run(arguments: Namespace) -> int:
     outcome = Outcome(problem, _above_ratio(result, arguments.ratio), arguments.ratio)
     _deliver(outcome, arguments)
     return _compare(problem, result) if arguments.check else DONE
+
+
+def _function_for(problem: Problem) -> Callable[..., Persistence]:
+    if problem.grid:
+        return partial(cubical, **problem.grid._asdict())
+    if problem.growth:
+        return partial(alpha, threshold=problem.threshold, **problem.growth._asdict())
+    return partial(rips, threshold=problem.threshold)
 
 
 def _check_before_work(arguments: Namespace) -> None:
@@ -78,7 +84,7 @@ def _pose(arguments: Namespace) -> Problem:
         asked = Source("", b"", arguments.format, **options)
         dataset = mapped(source, asked, tables=True) or read(source, arguments.format, **options)
         problem = Problem("standard input" if piped else arguments.file, dataset)
-    problem = images.posed(problem, arguments)
+    problem = balls.posed(images.posed(problem, arguments), arguments)
     given = {"max_dim": arguments.dim, "threshold": arguments.threshold, "cover": arguments.patches}
     return problem._replace(**{name: value for name, value in given.items() if value is not None})
 
@@ -128,14 +134,14 @@ def _deliver(outcome: Outcome, arguments: Namespace) -> None:
 
 def _compare(problem: Problem, result: Persistence) -> int:
     sys.stdout.flush()  # GUDHI may take long, or more memory than there is
-    difference = check.first_difference(
-        result.diagrams,
-        [
-            bars[outlast(bars.min(axis=1), bars.max(axis=1), result.min_persistence)]
-            for bars in check.gudhi_diagrams(problem, result.field)
-        ],
-    )
-    count = sum(map(len, result.diagrams))
-    verdict = f"FAILED: {difference}" if difference else f"all {count:,} bars equal GUDHI's exactly"
+    ours, how = result.diagrams, "exactly"
+    theirs = [
+        bars[outlast(bars.min(axis=1), bars.max(axis=1), result.min_persistence)]
+        for bars in check.gudhi_diagrams(problem, result.field)
+    ]
+    if problem.growth:
+        (ours, theirs), how = rounded_alike(ours, theirs), f"within {TOLERANCE:g}"
+    difference, count = check.first_difference(ours, theirs), sum(map(len, result.diagrams))
+    verdict = f"FAILED: {difference}" if difference else f"all {count:,} bars equal GUDHI's {how}"
     print(f"check: {verdict}", file=sys.stderr)
     return DIFFERS if difference else DONE

@@ -16,6 +16,13 @@ class Grid(NamedTuple):
     superlevel: bool
 
 
+class Growth(NamedTuple):
+    """The arguments of `alpha` that say where the balls grow, and in what unit."""
+
+    periodic: list[float] | None
+    squared: bool
+
+
 class Problem(NamedTuple):
     name: str
     dataset: Dataset
@@ -23,6 +30,7 @@ class Problem(NamedTuple):
     threshold: float = math.inf
     cover: CoverChoice = "auto"
     grid: Grid | None = None  # if it is an image
+    growth: Growth | None = None  # if it is an alpha complex
 
     @property
     def n_points(self) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mvss_tda.cli import images
+from mvss_tda.cli import balls, images
 from mvss_tda.cli.outcome import Outcome, Problem
 from mvss_tda.engine.result import counted
 from mvss_tda.geometry.points import in_slices
@@ -42,6 +42,7 @@ def _describe_run(outcome: Outcome) -> str:
     threshold, report = outcome.problem.threshold, outcome.result.report
     limit = "no threshold" if threshold == math.inf else f"threshold {threshold:g}"
     settings = [
+        *(balls.describe(growth) if (growth := outcome.problem.growth) else []),
         *(images.describe_grid(grid) if (grid := outcome.problem.grid) else [limit]),
         f"Z/{outcome.result.field}",
         counted(report.patches, "patch", "patches"),

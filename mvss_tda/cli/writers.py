@@ -69,7 +69,8 @@ def as_json(outcome: Outcome, chunks: Chunks) -> Iterator[str]:
 def _about_input(problem: Problem) -> dict[str, Any]:
     if problem.grid:
         return {"shape": problem.dataset.data.shape, **problem.grid._asdict()}
-    return {"points": problem.n_points, "threshold": _finite(problem.threshold)}
+    growth = {"complex": "alpha", **problem.growth._asdict()} if problem.growth else {}
+    return {"points": problem.n_points, "threshold": _finite(problem.threshold), **growth}
 
 
 def save_npy(file: IO[bytes], outcome: Outcome, chunks: Chunks) -> None:

@@ -4,6 +4,8 @@ import io
 import re
 from typing import Any
 
+import numpy as np
+
 from mvss_tda.files.dataset import Dataset
 from mvss_tda.files.libraries import library, parsing
 from mvss_tda.files.meaning import as_positions
@@ -17,6 +19,7 @@ _XYZ = re.compile(
 _XYZ_BY_NUMBER = re.compile(r"[ \t]*\d+[ \t]*\n(?![ \t]*[-+.\d]).*\n[ \t]*\d+(?:[ \t]+\S+){3}\s")
 _PDB_RECORD = re.compile(r"\s*[A-Z]{4}[A-Z\d ]")
 _PDB_ATOM = re.compile(r"^(?:ATOM  |HETATM).{24}(?:[ \d-]{4}\.\d{3}){3}", re.MULTILINE)
+_SPACE_GROUP = slice(55, 66)
 _ALTERNATE = 16  # the column that marks one of several locations of an atom
 
 
@@ -70,7 +73,8 @@ def read_pdb(source: Source) -> Dataset:
     box = [record for record in records if record.startswith("CRYST1")]
     with parsing("PDB"):
         frame = pdb.read_proteindatabank(io.StringIO("\n".join(box + kept)), 0, read_arrays=False)
-    return _positions(frame, any(map(_PDB_ATOM.search, others)), source, "pdb")
+    is_cell = all(record[_SPACE_GROUP].replace(" ", "") in ("", "P1") for record in box)
+    return _positions(frame, any(map(_PDB_ATOM.search, others)), source, "pdb", is_cell)
 
 
 def _first_locations(atoms: list[str]) -> list[str]:
@@ -82,11 +86,29 @@ def _first_locations(atoms: list[str]) -> list[str]:
     ]
 
 
-def _positions(atoms: Any, more_frames: bool, source: Source, format: str) -> Dataset:
+def _positions(
+    atoms: Any, more_frames: bool, source: Source, format: str, is_cell: bool = True
+) -> Dataset:
     if not len(atoms):
         raise ValueError("the file holds no atoms")
     if more_frames:
         remark("the file holds several frames or models; took the first")
-    if atoms.pbc.any() and (atoms.cell.lengths() != 1).any():  # a PDB's unit cube means no box
-        remark("the periodic box is ignored: distances do not wrap around it")
-    return Dataset(as_positions(atoms.positions, source.columns), format)
+    points = as_positions(atoms.positions, source.columns)
+    return Dataset(points, format, box=_box(atoms, source, format, is_cell))
+
+
+def _box(atoms: Any, source: Source, format: str, is_cell: bool) -> tuple[float, ...] | None:
+    sides, lengths = atoms.cell.array.diagonal(), atoms.cell.lengths()
+    if not atoms.pbc.any() or (format == "pdb" and (lengths == 1).all()):
+        return None  # a PDB's unit cube means no box
+    skew = np.abs(atoms.cell.array - np.diag(np.abs(sides))).max()
+    faults = {
+        "the file holds only a part of the crystal's cell": not is_cell,
+        "it is not an upright rectangular one": skew > 1e-12 * lengths.max(),
+        "it is not periodic along every axis": not (atoms.pbc & (sides > 0)).all(),
+        "columns were chosen": source.columns is not None,
+    }
+    for fault in (fault for fault, found in faults.items() if found):
+        remark(f"the periodic box is ignored, since {fault}")
+        return None
+    return tuple(sides.tolist())

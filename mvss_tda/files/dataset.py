@@ -11,7 +11,7 @@ from mvss_tda.runtime.storing import Stored
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset(Stored):
-    """The content of a file, which `rips` or `cubical` takes as it is.
+    """The content of a file, which `rips`, `alpha` or `cubical` takes as it is.
 
     `data` is an array of points, a square matrix, a SciPy sparse array or an image, and `format`
     is the format in which the file was read: "image" for any image.
@@ -20,6 +20,7 @@ class Dataset(Stored):
     data: Any
     format: str
     periodic: tuple[bool, ...] = ()  # for each axis of an image
+    box: tuple[float, ...] | None = None  # the sides of the periodic box that atoms lie in
 
     @property
     def metric(self) -> Literal["euclidean", "precomputed"]:

@@ -24,6 +24,8 @@ _SMALLEST_PHOTO = 24  # pixels along a side
 def recognised(X: Any, metric: Metric) -> tuple[Any, Metric]:
     """The points or distances in X, and the metric that applies to them."""
     if isinstance(X, Dataset):
+        if X.box:
+            warn_caller("the periodic box is ignored: distances do not wrap, unless with mv.alpha")
         X, metric = X.data, _metric_of(X, metric)
     if metric == "precomputed":
         return X, metric
@@ -31,6 +33,18 @@ def recognised(X: Any, metric: Metric) -> tuple[Any, Metric]:
     if doubt := _doubt_of_shape(points) or _doubt_of_columns(X, points):
         warn_caller(doubt)
     return points, metric
+
+
+def recognised_cloud(X: Any, periodic: Any) -> tuple[Any, Any]:
+    """The points, and the sides of their periodic box: unless the caller says, those of a file."""
+    if isinstance(X, Dataset):
+        if X.metric != "euclidean":
+            raise ValueError(f"the file holds distances ({X.format}), and no coordinates")
+        X, periodic = X.data, X.box if periodic is None else periodic
+    points = as_points(X)
+    if doubt := _doubt_of_shape(points) or _doubt_of_columns(X, points):
+        warn_caller(doubt.replace(' metric="precomputed"', ' metric="precomputed" to mv.rips'))
+    return points, None if periodic is False else periodic
 
 
 def recognised_image(image: Any, periodic: Any) -> tuple[Any, Any]:

@@ -22,6 +22,7 @@ FACE = "element face 1\nproperty list uchar int vertex_indices\n"
 XYZ = "4\nfour atoms\n" + rows("Si {} {} {}")
 ATOM = "ATOM  {k:5}  CA  GLY A{k:4}    {:8.3f}{:8.3f}{:8.3f}  1.00 20.00           C"
 PDB = rows(ATOM)
+CELL = "CRYST1    9.000    8.000    7.000  90.00  90.00  90.00 {:11}   1\n"
 
 SAME = {
     "ply": ply() + rows("{} {} {}"),
@@ -55,7 +56,9 @@ def test_positions_are_read(read_saved, kind):
 REMARKS = [
     (XYZ + XYZ.replace(".5", ".75"), "several frames"),
     (f"MODEL 1\n{PDB}ENDMDL\nMODEL 2\n{PDB.replace('.5', '.7')}ENDMDL\nEND\n", "or models"),
-    (XYZ.replace("four atoms", 'Lattice="9 0 0 0 9 0 0 0 9"'), "periodic box"),
+    (XYZ.replace("four atoms", 'Lattice="9 0 0 1 9 0 0 0 9"'), "box is ignored.*rectangular"),
+    (XYZ.replace("four atoms", 'Lattice="9 0 0 0 9 0 0 0 9" pbc="T T F"'), "every axis"),
+    (CELL.format("P 21 21 21") + PDB, "part of the crystal's cell"),
     (rows(ATOM.replace(" GLY", "AGLY")) + rows(ATOM.replace(" GLY", "BGLY")), "4 alternate"),
 ]
 
@@ -64,6 +67,14 @@ REMARKS = [
 def test_what_is_not_read_is_named(read_saved, content, message):
     with pytest.warns(UserWarning, match=message):
         assert read_saved(content).data.tolist() == POINTS
+
+
+def test_atoms_bring_their_box(read_saved):
+    boxed = XYZ.replace("four atoms", 'Lattice="9 0 0 0 8 0 0 0 7"')
+    assert read_saved(boxed).box == read_saved(CELL.format("P 1") + PDB).box == (9, 8, 7)
+    assert read_saved(XYZ).box is read_saved(PDB).box is None
+    with pytest.warns(UserWarning, match="columns were chosen"):
+        assert read_saved(boxed, columns="1-2").box is None
 
 
 def test_an_ending_or_a_label_makes_no_structure(read_saved):

@@ -1,4 +1,4 @@
-"""What would let a Rips complex fit: a larger memory limit, or a threshold."""
+"""What would let a Rips complex fit: a larger memory limit, a threshold, or another kind."""
 
 from typing import Any
 
@@ -13,6 +13,7 @@ from mvss_tda.kinds.rips.complex import flag_margin, flag_size
 from mvss_tda.kinds.rips.scipy_metrics import some_lengths
 from mvss_tda.runtime.memory import available
 
+_LARGE = 1000  # points
 _DEGREES = (256, 128, 64, 32, 16, 8, 4)
 
 
@@ -21,6 +22,11 @@ def enough_for(n_vertices: int, n_edges: float, top: int, options: Options) -> f
     factor = 1 + flag_margin(top, 2 * n_edges / max(n_vertices, 1))
     kept = options.keep_cells or options.cover not in (None, 1)
     return 4e6 + (1 + kept) * factor * flag_size(n_vertices, n_edges)
+
+
+def suits_alpha(X: Any, metric: Metric) -> bool:
+    shape = np.shape(X) if metric == "euclidean" else ()
+    return shape[1:] in ((2,), (3,)) and shape[0] >= _LARGE
 
 
 def fitting_threshold(X: Any, metric: Metric, top: int, options: Options) -> float | None:
