@@ -25,7 +25,7 @@ def enough_for(n_vertices: int, n_edges: float, top: int, options: Options) -> f
 
 
 def suits_alpha(X: Any, metric: Metric) -> bool:
-    shape = np.shape(X) if metric == "euclidean" else ()
+    shape: tuple[int, ...] = np.shape(X) if metric == "euclidean" else ()
     return shape[1:] in ((2,), (3,)) and shape[0] >= _LARGE
 
 
