@@ -8,7 +8,7 @@ _DIGIT, _DIGITS = 11, 3  # bits in a digit of the radix sort, and the digits tha
 _IN_PLACE = 1 << 22  # from this many values on, a second array would weigh on the peak of memory
 
 
-def filtration_order(values: np.ndarray) -> np.ndarray:
+def filtration_order(values: np.ndarray, in_place_from: int = _IN_PLACE) -> np.ndarray:
     """The indices that sort the values, ties in their given order: a fast stable argsort.
 
     Plain integers sort several times faster than indices do, so each index rides in the low bits
@@ -17,7 +17,7 @@ def filtration_order(values: np.ndarray) -> np.ndarray:
     if len(values) < 512:
         return values.argsort(kind="stable")
     keys = np.add(values, 0.0, dtype=np.float64).view(np.int64)  # a copy, with no negative zero
-    in_place = len(values) >= _IN_PLACE
+    in_place = len(values) >= in_place_from
     mask = (1 << (len(values).bit_length() if in_place else 64 - _DIGIT * _DIGITS)) - 1
     _attach_indices(keys, mask)
     if in_place:

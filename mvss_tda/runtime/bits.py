@@ -9,6 +9,8 @@ from numba import extending, types
 
 from mvss_tda.runtime.jit import INTERPRETED, inline
 
+BLOCK = 8  # words that are handled at once: a cache line
+
 
 def instruction(in_python: Callable[..., Any]) -> Callable[[Any], Any]:
     """Define an intrinsic, and what stands for it under NUMBA_DISABLE_JIT."""
@@ -51,6 +53,13 @@ def prefetch(_typing: Any, table: Any, _row: Any) -> Any:
     return types.void(table, types.int64), emit
 
 
+def in_every_lane(builder: Any, number: Any, count: int) -> Any:
+    """Emit a vector of copies."""
+    lanes, index = ir.VectorType(number.type, count), ir.IntType(32)
+    first = builder.insert_element(lanes(None), number, index(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(index, count)(None))
+
+
 def _comparison(count: int) -> Any:
     def in_python(numbers: np.ndarray, start: int, bound: float) -> np.uint64:
         below = np.flatnonzero(numbers[start : start + count] < bound)
@@ -60,13 +69,13 @@ def _comparison(count: int) -> Any:
     def below(_typing: Any, numbers: Any, _start: Any, _bound: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             array = context.make_array(signature.args[0])(context, builder, args[0])
-            lanes, index = ir.VectorType(args[2].type, count), ir.IntType(32)
-            address = builder.bitcast(builder.gep(array.data, [args[1]]), lanes.as_pointer())
-            first = builder.insert_element(ir.Constant(lanes, None), args[2], index(0))
-            bounds = builder.shuffle_vector(first, first, ir.VectorType(index, count)(None))
-            compare = (
-                builder.fcmp_ordered if numbers.dtype == types.float64 else builder.icmp_signed
+            lanes, bounds = (
+                ir.VectorType(args[2].type, count),
+                in_every_lane(builder, args[2], count),
             )
+            address = builder.bitcast(builder.gep(array.data, [args[1]]), lanes.as_pointer())
+            is_real = isinstance(numbers.dtype, types.Float)
+            compare = builder.fcmp_ordered if is_real else builder.icmp_signed
             flags = compare("<", builder.load(address, align=4, typ=lanes), bounds)
             return builder.zext(builder.bitcast(flags, ir.IntType(count)), ir.IntType(64))
 
@@ -78,6 +87,45 @@ def _comparison(count: int) -> Any:
 # bits_below(numbers, start, bound) is the word whose bit i says that numbers[start + i] < bound.
 # It always reads 64 numbers, which the array must hold; the short form reads 32.
 bits_below, short_bits_below = _comparison(64), _comparison(32)
+
+
+def _masking(negated: bool) -> Any:
+    def in_python(target: np.ndarray, source: np.ndarray, mask: np.ndarray, start: int) -> int:
+        block = slice(start, start + BLOCK)
+        target[block] = source[block] & (~mask[block] if negated else mask[block])
+        return sum(1 << i for i in np.flatnonzero(target[block]).tolist())
+
+    @instruction(in_python)
+    def masked(_typing: Any, target: Any, source: Any, mask: Any, _start: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            lanes = ir.VectorType(ir.IntType(64), BLOCK)
+
+            def address(k: int) -> Any:
+                array = context.make_array(signature.args[k])(context, builder, args[k])
+                return builder.bitcast(builder.gep(array.data, [args[3]]), lanes.as_pointer())
+
+            words, kept = (builder.load(address(k), align=8, typ=lanes) for k in (1, 2))
+            words = builder.and_(words, builder.not_(kept) if negated else kept)
+            builder.store(words, address(0), align=8)
+            flags = builder.icmp_unsigned("!=", words, lanes(None))
+            return builder.zext(builder.bitcast(flags, ir.IntType(BLOCK)), ir.IntType(64))
+
+        return types.int64(target, source, mask, types.int64), emit
+
+    return masked
+
+
+# keep_common(target, source, mask, start) sets a block of words to source & mask, and keep_others
+# to source & ~mask. Bit i of the result says that word start + i is not zero.
+keep_common, keep_others = _masking(False), _masking(True)
+
+
+def empty_blocks(count: int, bits: int) -> np.ndarray:
+    """So many empty bitsets, in whole blocks that line up with the cache's."""
+    words = -(-words_for(bits) // BLOCK) * BLOCK
+    room = np.zeros(count * words + BLOCK, np.uint64)
+    skipped = -room.ctypes.data // 8 % BLOCK
+    return room[skipped : skipped + count * words].reshape(count, words)
 
 
 @inline

@@ -55,6 +55,10 @@ class Graph(Flag):
     def typical_degree(self) -> float:
         return float(self.degrees @ self.degrees) / max(2 * self.n_edges, 1)
 
+    def quick_count(self, top: int) -> float:
+        """With a quarter of all pairs as edges, even trying a cover takes longer than it saves."""
+        return 1 if 8 * self.n_edges > self.n_vertices**2 else super().quick_count(top)
+
     def edges(self) -> tuple[np.ndarray, np.ndarray]:
         degrees = self.start[1:] - self.start[:-1]
         return np.repeat(np.arange(self.n_vertices, dtype=np.int32), degrees), self.later

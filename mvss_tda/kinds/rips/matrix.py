@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mvss_tda.algebra.order import starts
 from mvss_tda.geometry.points import as_float64
 from mvss_tda.kinds.rips.graph import Graph
 from mvss_tda.kinds.rips.horizon import Space
 from mvss_tda.kinds.rips.noise import Noise
 from mvss_tda.runtime.budget import require
-from mvss_tda.runtime.jit import frozen
+from mvss_tda.runtime.crew import checkpoint
+from mvss_tda.runtime.jit import frozen, kernel
 from mvss_tda.runtime.spill import is_mapped
 
 _BAND = 128  # rows at a time: a band and its mirror image stay in cache
@@ -50,14 +50,32 @@ class Matrix:
 
     def within(self, radius: float) -> Graph:
         radius = min(radius, self.threshold, np.finfo(float).max)  # inf is no edge
-        degrees, later, values = [np.empty(0, int)], [np.empty(0, np.int32)], [np.empty(0)]
-        for first, band in _bands(self.lengths):
-            rows, columns = np.nonzero(np.triu(band <= radius, 1))
-            degrees.append(np.bincount(rows, minlength=len(band)))
-            later.append((columns + first).astype(np.int32))
-            values.append(band[rows, columns])
-        start = starts(np.concatenate(degrees))
-        return Graph(self.births, start, np.concatenate(later), np.concatenate(values), self.points)
+        lengths, start = frozen(self.lengths, np.float64), np.zeros(self.n_vertices + 1, np.int64)
+        _count_edges(lengths, radius, start)
+        checkpoint()
+        later, values = np.empty(start[-1], np.int32), np.empty(start[-1])
+        _list_edges(lengths, radius, start, later, values)
+        return Graph(self.births, start, later, values, self.points)
+
+
+@kernel
+def _count_edges(lengths: np.ndarray, radius: float, start: np.ndarray) -> None:
+    for u in range(len(lengths)):
+        row, count = lengths[u, u + 1 :], 0
+        for k in range(len(row)):
+            count += row[k] <= radius
+        start[u + 1] = start[u] + count
+
+
+@kernel
+def _list_edges(
+    lengths: np.ndarray, radius: float, start: np.ndarray, later: np.ndarray, values: np.ndarray
+) -> None:
+    for u in range(len(lengths)):
+        at, v = start[u], u + 1
+        while at < start[u + 1]:  # an entry that is too long gets overwritten
+            later[at], values[at] = v, lengths[u, v]
+            at, v = at + (lengths[u, v] <= radius), v + 1
 
 
 def from_square(given: np.ndarray, threshold: float) -> Matrix:

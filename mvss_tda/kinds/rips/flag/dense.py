@@ -4,66 +4,83 @@ That is the fastest way while the matrix is small or well filled. Any range of e
 matched on its own thread, from the matrix as it stands when the range begins.
 """
 
-from typing import TYPE_CHECKING
+import threading
 
 import numpy as np
 
+from mvss_tda.kinds.rips.flag.edges import RankedEdges
 from mvss_tda.kinds.rips.flag.forest import NODES, Forest
-from mvss_tda.kinds.rips.flag.links import NONE, Link, grow_tree
-from mvss_tda.runtime.bits import bit, lowest_bit
+from mvss_tda.kinds.rips.flag.links import NONE, Link, grow_tree, plant_cone
+from mvss_tda.kinds.rips.flag.shortcut import Sieve, find_link, lone_apex
+from mvss_tda.runtime.bits import BLOCK, bit, lowest_bit
 from mvss_tda.runtime.crew import progressed
 from mvss_tda.runtime.jit import SLICE, inline, kernel, wide
 from mvss_tda.runtime.progress import announce
 from mvss_tda.runtime.workers import in_ranges
 
-if TYPE_CHECKING:
-    from mvss_tda.kinds.rips.graph import Graph
 
-
-def match_in_order(graph: "Graph", order: np.ndarray, top: int, threads: int) -> list[Forest]:
-    n = graph.n_vertices
-    announce("matching", graph.n_edges)
-    earlier, later = (ends.take(order) for ends in graph.edges())
+def match_in_order(edges: RankedEdges, top: int, threads: int) -> list[Forest]:
+    n, ends = len(edges.start) - 1, np.empty((len(edges.rank), 2), np.int32)
+    announce("matching", len(ends))
+    _list_ends(edges, ends)
+    left_off: dict[int, tuple[Link, int]] = {}  # by thread, whose ranges ascend
 
     def match_range(begin: int, end: int) -> Forest:
-        link, forest = Link.empty(n, top), Forest.empty(end - begin, 6 * n, top)
-        _insert_all(link.adjacent, earlier[:begin], later[:begin])
+        link, inserted = left_off.get(threading.get_ident()) or (Link.empty(n, top), 0)
+        left_off[threading.get_ident()] = link, end
+        sieve, forest = Sieve.empty(n), Forest.empty(end - begin, 6 * n, top)
+        _insert_all(link.adjacent, ends[inserted:begin])
         while begin < end:
-            begin = progressed(begin, _match_slice(link, earlier, later, begin, end, forest))
+            begin = progressed(begin, _match_slice(link, sieve, ends, begin, end, forest))
             forest = forest.with_room()
         return forest
 
-    return in_ranges(match_range, graph.n_edges, threads)
+    return in_ranges(match_range, len(ends), threads)
 
 
 @kernel
-def _insert_all(adjacent: np.ndarray, earlier: np.ndarray, later: np.ndarray) -> None:
+def _list_ends(edges: RankedEdges, ends: np.ndarray) -> None:
+    for u in range(len(edges.start) - 1):
+        for k in range(edges.start[u], edges.start[u + 1]):
+            ends[edges.rank[k], 0], ends[edges.rank[k], 1] = u, edges.later[k]
+
+
+@kernel
+def _insert_all(adjacent: np.ndarray, ends: np.ndarray) -> None:
     for u in range(len(adjacent)):
         _insert(adjacent, u, u)
-    for edge in range(len(earlier)):
-        _insert(adjacent, wide(earlier[edge]), wide(later[edge]))
+    for edge in range(len(ends)):
+        _insert(adjacent, wide(ends[edge, 0]), wide(ends[edge, 1]))
 
 
 @kernel
 def _match_slice(
-    link: Link, earlier: np.ndarray, later: np.ndarray, begin: int, end: int, forest: Forest
+    link: Link, sieve: Sieve, ends: np.ndarray, begin: int, end: int, forest: Forest
 ) -> int:
-    words = link.adjacent.shape[1]
-    budget = forest.tally[NODES] + SLICE // (8 + words)
+    budget = forest.tally[NODES] + SLICE // (8 + len(link.words))
     for edge in range(begin, end):
-        u, v = wide(earlier[edge]), wide(later[edge])
-        width = 0
-        for word in range(words):
-            common = link.adjacent[u, word] & link.adjacent[v, word]
-            link.outside[0, width], link.words[width] = common, word
-            width += common != 0
-        link.simplex[0], link.simplex[1] = u, v
-        # Vertices are numbered through space, so one from the middle of the link sees most of it.
-        hint = 64 * (width // 2) + lowest_bit(link.outside[0, width // 2]) if width else NONE
-        if forest.tally[NODES] > budget or not grow_tree(link, width, hint, edge, forest):
+        u, v = wide(ends[edge, 0]), wide(ends[edge, 1])
+        if forest.tally[NODES] > budget or not _match_edge(link, sieve, u, v, edge, forest):
             return edge
         _insert(link.adjacent, u, v)
     return end
+
+
+@inline
+def _match_edge(link: Link, sieve: Sieve, u: int, v: int, edge: int, forest: Forest) -> bool:
+    count = find_link(sieve, link.adjacent, u, v)
+    apex = lone_apex(sieve, link.adjacent, count, len(link.ancestors))
+    if apex != NONE:
+        return plant_cone(apex, edge, forest)
+    width = 0
+    for block in sieve.blocks[:count]:
+        for word in range(block, min(block + BLOCK, len(link.words))):
+            link.outside[0, width], link.words[width] = sieve.members[word], word
+            width += sieve.members[word] != 0
+    link.simplex[0], link.simplex[1] = u, v
+    # Vertices are numbered through space, so one from the middle of the link sees most of it.
+    hint = 64 * (width // 2) + lowest_bit(link.outside[0, width // 2]) if width else NONE
+    return grow_tree(link, width, hint, edge, forest)
 
 
 @inline

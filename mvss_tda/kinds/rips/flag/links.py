@@ -24,7 +24,14 @@ from mvss_tda.kinds.rips.flag.forest import (
     Forest,
 )
 from mvss_tda.kinds.simplicial.simplices import sort_vertices
-from mvss_tda.runtime.bits import bit, bit_count, lowest_bit, without_lowest, words_for
+from mvss_tda.runtime.bits import (
+    bit,
+    bit_count,
+    empty_blocks,
+    lowest_bit,
+    without_lowest,
+    words_for,
+)
 from mvss_tda.runtime.jit import inline
 
 NONE = -1
@@ -51,7 +58,7 @@ class Link(NamedTuple):
     def empty(cls, size: int, top: int) -> "Link":
         width = words_for(size)
         return cls(
-            np.zeros((size, width), np.uint64),
+            empty_blocks(size, size),
             np.arange(size, dtype=np.int32),
             np.empty(width, np.int64),
             np.empty((top, width), np.uint64),

@@ -50,13 +50,13 @@ class FlagPiece(SimplicialPiece):
         if graph.n_edges >= 1 << 31:
             raise Shortage(f"one piece needs {graph.n_edges:,} edges, over 2^31. {SHRINK}.")
         announce("sorting the edges")
-        order = filtration_order(graph.values)
+        order = filtration_order(graph.values, in_place_from=1 << 25)
         checkpoint()
         start, later = writable(graph.start, np.int64), writable(graph.later, np.int32)
         edges = RankedEdges(start, later, ranks(order))
         order = order.astype(np.int32)
         checkpoint()
-        nodes, found, _ = Forest.join(_grow_forests(graph, edges, order, top, threads))
+        nodes, found, _ = Forest.join(_grow_forests(graph, edges, top, threads))
         roots = np.empty(graph.n_edges, np.int32)
         find_roots(nodes, roots)
         self.matching = Matching(edges, roots, nodes)
@@ -89,13 +89,11 @@ class FlagPiece(SimplicialPiece):
         return Unfolding(*matrices, row[names[:, 0]], above[:0], nothing, np.empty(0, np.int64))
 
 
-def _grow_forests(
-    graph: "Graph", edges: RankedEdges, order: np.ndarray, top: int, threads: int
-) -> list[Forest]:
+def _grow_forests(graph: "Graph", edges: RankedEdges, top: int, threads: int) -> list[Forest]:
     n = graph.n_vertices
     threads = min(threads, 1 + graph.n_edges * (top - 1) // _EDGES_PER_THREAD)
-    if n > 4096:
+    if n > 4096 and table_cost(graph.n_edges / n) < matrix_cost(n):  # a star is at least that wide
         widest = widest_star(graph)
         if table_cost(min(graph.typical_degree, widest)) < matrix_cost(n) and 6 * widest < n:
             return match_by_vertex(graph, edges, top, threads)
-    return match_in_order(graph, order, top, threads)
+    return match_in_order(edges, top, threads)
