@@ -52,6 +52,18 @@ def assert_diagrams(result, expected):
         np.testing.assert_array_equal(found, np.array(wanted, float).reshape(-1, 2), strict=True)
 
 
+def calls_to(owner, name, monkeypatch):
+    """A list that gets the result of each call, to prove that a road was taken."""
+    function, results = getattr(owner, name), []
+
+    def noting(*args, **kwargs):
+        results.append(result := function(*args, **kwargs))
+        return result
+
+    monkeypatch.setattr(owner, name, noting)
+    return results
+
+
 def traced(call):
     """The result of a call, and the most bytes that its arrays held at once."""
     tracemalloc.start()

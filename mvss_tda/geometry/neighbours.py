@@ -7,6 +7,7 @@ import numpy as np
 from mvss_tda.algebra.order import starts
 from mvss_tda.geometry.kdtree import fill_boxes, kd_order
 from mvss_tda.geometry.metrics import fill_totals, length, total_above, total_to_box
+from mvss_tda.geometry.screen import LEAF, NO_SCREEN, Screen, maybe_near
 from mvss_tda.runtime.bits import bits_below, lowest_bit, without_lowest
 from mvss_tda.runtime.budget import enlarged
 from mvss_tda.runtime.crew import progressed
@@ -14,9 +15,10 @@ from mvss_tda.runtime.jit import SLICE, inline, kernel
 from mvss_tda.runtime.progress import announce
 from mvss_tda.runtime.workers import in_ranges
 
-LEAF = 16
 _FEW_POINTS = 256
 _POINTS_PER_THREAD = 1500
+_MANY_AXES = 6  # from here on pairs are screened
+_SCREENED_LEAVES = 8  # a box of fewer takes about as long to test as they take to screen
 
 
 class _Search(NamedTuple):
@@ -25,6 +27,8 @@ class _Search(NamedTuple):
     metric: int
     radius: float
     bound: float  # on the totals
+    screen: Screen
+    rough_totals: np.ndarray
     nearby: np.ndarray  # the points in the leaves near the current one
     axes: np.ndarray  # their coordinates, one row an axis
     totals: np.ndarray
@@ -40,11 +44,14 @@ def neighbours_within(
     n, dims = points.shape
     announce("finding neighbours", n)
     order, boxes = _build_tree(points, threads)
-    fixed = points.take(order, axis=0), boxes, metric, radius, total_above(metric, radius)
+    points, is_screened = points.take(order, axis=0), dims >= _MANY_AXES and n > _FEW_POINTS
+    screen = Screen.of(points, metric, radius) if is_screened and radius < np.inf else NO_SCREEN
+    fixed = points, boxes, metric, radius, total_above(metric, radius), screen
     degrees = np.empty(n, np.int64)
 
     def search_range(begin: int, end: int) -> tuple[np.ndarray, np.ndarray]:
-        search = _Search(*fixed, np.empty(n, np.int32), np.empty((dims, n + 8)), np.empty(n + 64))
+        nearby = np.empty(n, np.int32), np.empty((dims, n + 8)), np.empty(n + 64)
+        search = _Search(*fixed, np.empty(LEAF * LEAF, np.float32), *nearby)
         room, count = n + 2 * LEAF * (end - begin), 0
         later, values = np.empty(room, np.int32), np.empty(room)
         while begin < end:
@@ -102,32 +109,45 @@ def _search_slice(
         fill_totals(search.metric, search.points[u], search.axes, count, search.totals)
         degrees[u] = _list_edges(search, u, count, later, values, listed) - listed
         listed += degrees[u]
-        work += count * dims
+        work += (count + (n - u) // LEAF * (len(search.screen.leaves) > 0)) * dims
     return end, listed
 
 
 @inline
 def _collect_nearby(search: _Search, leaf: int) -> int:
-    """Gather, in order, the points of this leaf and of the later leaves that come near it."""
+    """Gather, in order, the points of this leaf and the later points that may be near it."""
     leaves = len(search.boxes) // 2
     low, high = search.boxes[leaves + leaf, 0], search.boxes[leaves + leaf, 1]
-    count, node = 0, leaves + leaf
+    count, node, n_screened = 0, leaves + leaf, len(search.screen.leaves)
+    untested = 2 * leaves // _SCREENED_LEAVES if n_screened else 2 * leaves
     while True:
-        if total_to_box(search.metric, low, high, search.boxes[node]) < search.bound:
+        if (
+            node >= untested
+            or total_to_box(search.metric, low, high, search.boxes[node]) < search.bound
+        ):
             if node < leaves:
                 node *= 2
                 continue
-            first = (node - leaves) * LEAF
-            for v in range(first, min(first + LEAF, len(search.points))):
-                search.nearby[count] = v
-                for axis in range(len(low)):
-                    search.axes[axis, count] = search.points[v, axis]
-                count += 1
+            other, wanted = node - leaves, (1 << LEAF) - 1
+            if other < n_screened:
+                wanted = maybe_near(search.screen, search.metric, leaf, other, search.rough_totals)
+            count = _gather(search, other * LEAF, wanted, count)
         while node & 1:  # climb out of right children, then step to the next subtree
             node >>= 1
         if node == 0:
             return count
         node += 1
+
+
+@inline
+def _gather(search: _Search, first: int, wanted: int, count: int) -> int:
+    for v in range(first, min(first + LEAF, len(search.points)) if wanted else first):
+        if wanted >> (v - first) & 1:
+            search.nearby[count] = v
+            for axis in range(len(search.axes)):
+                search.axes[axis, count] = search.points[v, axis]
+            count += 1
+    return count
 
 
 @inline

@@ -23,7 +23,11 @@ lattice = np.argwhere(np.ones((3, 3, 4))) / 2
 bars = mv.alpha(lattice, squared=True, cover=2).diagrams
 assert [np.unique(b, axis=0).tolist() for b in bars[1:]] == [[[1 / 16, 1 / 8]], [[1 / 8, 3 / 16]]]
 assert mv.alpha(wide[:60], periodic=1, cover=2).betti_numbers(1) == [1, 2, 1]
-piece._grow_forests = lambda graph, edges, _, *rest: piece.match_by_vertex(graph, edges, *rest)
+many, far = rng.normal(size=(260, 6)), {"euclidean": 1.2, "cityblock": 2.4, "chebyshev": 0.7}
+for metric, reach in far.items():
+    result = mv.rips(many, threshold=reach, metric=metric)
+    oracle.assert_diagrams(result, oracle.cloud_diagrams(many, 1, reach, metric=metric))
+piece._grow_forests = piece.match_by_vertex
 oracle.assert_diagrams(mv.rips(wide, threshold=0.1, cover=2), oracle.cloud_diagrams(wide, 1, 0.1))
 """
 
