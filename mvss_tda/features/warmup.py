@@ -33,6 +33,8 @@ def compile_kernels() -> Path | None:
 def _run_rips(rng: np.random.Generator) -> None:
     rips(rng.random((140_000, 2)), threshold=0.001, cover=2)
     rips(rng.random((200, 40)))
+    rips(rng.random((300, 40)), threshold=2)
+    rips(rng.random(500 * 499 // 2), metric="precomputed")  # its reduction fills in
     rips(rng.random((200, 2)), metric="canberra", threshold=0.2, cover=3, cycles=True).cycle(1, 0)
     points = rng.normal(size=(400, 3))
     sphere = as_distances(points / np.linalg.norm(points, axis=1)[:, None], "euclidean", np.inf)

@@ -3,10 +3,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mvss_tda.algebra import reduction
 from mvss_tda.algebra.columns import Columns
 from mvss_tda.algebra.order import filtration_order
 from mvss_tda.algebra.reduction import reduce
 from mvss_tda.algebra.solve import Solver
+from tests.oracle import calls_to
 from tests.strategies import generators
 
 primes = st.sampled_from([2, 3, 11, 2**31 - 1])
@@ -65,3 +67,24 @@ def test_filtration_order_is_a_stable_argsort(size):
     pool = np.concatenate([close, -close, [0.0, -0.0, np.inf, -np.inf, 5e-324], rng.normal(size=9)])
     values = rng.choice(pool, size)
     np.testing.assert_array_equal(filtration_order(values), values.argsort(kind="stable"))
+
+
+@pytest.mark.parametrize("prime", [2, 3, 11, 65_537, 2**31 - 1])
+def test_lanes_change_no_pivot_and_no_column(prime, monkeypatch):
+    rng, height, n_rules = np.random.default_rng(prime), 700, 60
+    shape = height + n_rules, 900
+    dense = np.where(rng.random(shape) < 0.1, rng.integers(prime, size=shape), 0)
+    rules = np.triu(rng.integers(prime, size=(height + n_rules, n_rules)), 1 - height)
+    marks = {"dropped": rng.random(height) < 0.05, "passive": rng.random(900) < 0.1}
+
+    def reduced():
+        found = reduce(
+            as_columns(dense), height, prime, rules=as_columns(rules), floor=9, keep=True, **marks
+        )
+        return found.pivots.tolist(), as_dense(found.reduced, height).tolist()
+
+    flows = calls_to(reduction, "flow_together", monkeypatch)
+    in_lanes, count = reduced(), len(flows)
+    monkeypatch.setattr(reduction, "_SLICES_IN_LANES", 0)
+    assert reduced() == in_lanes
+    assert len(flows) == count > 2
