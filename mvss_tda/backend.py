@@ -21,6 +21,7 @@ from mvss_tda.kinds.listed.filtered import as_listed
 from mvss_tda.kinds.listed.pairs import UNPAIRED, simplex_pairs
 from mvss_tda.kinds.rips.cliques import greedy_clique, largest_clique
 from mvss_tda.kinds.rips.cocycles import Cocycle, find_cocycles
+from mvss_tda.kinds.rips.collection import RipsJob, map_rips
 from mvss_tda.kinds.rips.complex import Flag
 from mvss_tda.kinds.rips.cutoff import enclosing_radius, rips_diagrams
 from mvss_tda.kinds.rips.distances import Distances, as_distances

@@ -58,11 +58,13 @@ class Filtration(NamedTuple):
         return as_distances(self.data, self.metric, self.threshold)
 
     def exact_diagrams(self, max_dim: int, options: Options) -> list[np.ndarray]:
-        """The engine's diagrams, and as in ripser an endless bar for each vertex born too late."""
         # Not through `rips`, whose warnings speak of its own arguments.
-        diagrams = rips_diagrams(self.distances(), max_dim, options)
-        late = self._late_births()
-        diagrams[0] = np.concatenate([diagrams[0], np.c_[late, np.full(len(late), np.inf)]])
+        return self.with_late_vertices(rips_diagrams(self.distances(), max_dim, options))
+
+    def with_late_vertices(self, diagrams: list[np.ndarray]) -> list[np.ndarray]:
+        """As in ripser, a vertex that is born after the threshold has an endless bar."""
+        if len(late := self._late_births()):
+            diagrams[0] = np.concatenate([diagrams[0], np.c_[late, np.full(len(late), np.inf)]])
         return diagrams
 
     def listed(self, exact: list[np.ndarray]) -> tuple[list[np.ndarray], list[np.ndarray]]:

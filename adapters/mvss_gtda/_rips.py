@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from mvss_common.rounding import widened
 from mvss_gtda._parameters import NO_PARAMS, check_dict, check_flag, unshared
 from mvss_gtda._rows import as_ripser_lists
 from mvss_gtda._transformer import Transformer
-from mvss_tda.backend import Metric, Options
+from mvss_tda.backend import Metric, RipsJob, check_options, map_rips
 
 
 class VietorisRipsPersistence(Transformer):
@@ -64,10 +65,21 @@ class VietorisRipsPersistence(Transformer):
         check_dict(self.metric_params, "metric_params")
         return super()._check_parameters()
 
-    def _diagrams(self, sample: Any, max_dim: int, options: Options) -> list[np.ndarray]:
+    def _of_each(self, samples: list[Any], max_dim: int) -> list[list[np.ndarray]]:
+        options = check_options(self.coeff, n_jobs=self.n_jobs, progress=False)
+        read = partial(self._read, max_dim)
+        return map_rips(read, samples, max_dim, options, slow=callable(self.metric))
+
+    def _read(self, max_dim: int, sample: Any) -> RipsJob:
         filtration = self._filtration(sample)
-        exact = filtration.exact_diagrams(max_dim, options)
-        return as_ripser_lists(filtration, exact, self.reduced_homology, self.infinity_values_)
+
+        def finish(found: list[np.ndarray]) -> list[np.ndarray]:
+            exact = filtration.with_late_vertices(
+                found + [found[0][:0]] * (max_dim + 1 - len(found))
+            )
+            return as_ripser_lists(filtration, exact, self.reduced_homology, self.infinity_values_)
+
+        return RipsJob(filtration.distances(), finish)
 
     def _filtration(self, sample: Any) -> Filtration:
         """giotto-tda compares a threshold in float32 only with sparse or float32 matrices."""

@@ -17,7 +17,7 @@ from mvss_tda.backend import Metric, Options, check_options, count_workers, map_
 
 
 class Transformer(Plotting, TransformerMixin, BaseEstimator):
-    """A subclass stores its parameters, and gives the diagrams of one sample."""
+    """A subclass stores its parameters, and gives the diagrams of one sample or of each."""
 
     metric: Metric = "euclidean"  # for those that have no such parameter
     _threshold_name = "max_edge_length"
@@ -41,10 +41,7 @@ class Transformer(Plotting, TransformerMixin, BaseEstimator):
         samples = each_sample(self._checked, X)
         if self.metric != "precomputed":
             warn_of_squares(samples, takes_matrices="metric" in vars(self))
-        diagrams = map_warning_once(
-            partial(self._with_workers, dimensions[-1]), samples, count_workers(self.n_jobs)
-        )
-        return padded(diagrams, dimensions)
+        return padded(self._of_each(samples, dimensions[-1]), dimensions)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -62,6 +59,10 @@ class Transformer(Plotting, TransformerMixin, BaseEstimator):
 
     def _checked(self, sample: Any) -> Any:
         return as_sample(sample, self.metric)
+
+    def _of_each(self, samples: list[Any], max_dim: int) -> list[list[np.ndarray]]:
+        work = partial(self._with_workers, max_dim)
+        return map_warning_once(work, samples, count_workers(self.n_jobs))
 
     def _with_workers(self, max_dim: int, sample: Any, workers: int) -> list[np.ndarray]:
         options = check_options(self.coeff, n_jobs=workers, progress=False)

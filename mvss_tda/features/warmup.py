@@ -5,12 +5,14 @@ from pathlib import Path
 import numpy as np
 
 from mvss_tda.api import alpha, cubical, persistence, rips
+from mvss_tda.engine.options import check_options
 from mvss_tda.features.maps import map_persistence
 from mvss_tda.kinds.listed.filtered import as_listed
 from mvss_tda.kinds.listed.pairs import simplex_pairs
 from mvss_tda.kinds.rips.cliques import largest_clique
 from mvss_tda.kinds.rips.cocycles import find_cocycles
 from mvss_tda.kinds.rips.distances import as_distances
+from mvss_tda.kinds.rips.union import diagrams_of_each
 from mvss_tda.kinds.rips.weighted import Weights
 from mvss_tda.runtime.cache import KernelCache
 from mvss_tda.runtime.jit import KERNELS
@@ -39,6 +41,7 @@ def _run_rips(rng: np.random.Generator) -> None:
     points = rng.normal(size=(400, 3))
     sphere = as_distances(points / np.linalg.norm(points, axis=1)[:, None], "euclidean", np.inf)
     find_cocycles(sphere, rips(sphere.points, 2).diagrams[:2], 2)
+    diagrams_of_each([as_distances(points[:20], "euclidean", np.inf)] * 2, 1, check_options())
     largest_clique(sphere.within(1).plain_graph(), 1, 400)
     for threshold in 1.0, np.inf:
         as_distances(points, "euclidean", threshold, Weights(points[:, 0])).within(1).plain_graph()

@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from functools import partial
 from typing import Any
 
-from mvss_tda.runtime.samples import Result, map_samples
+from mvss_tda.runtime.samples import Result, map_samples, naming_sample
 
 # Ours, and those through which a user calls our transformers.
 _LIBRARIES = (
@@ -33,23 +33,51 @@ def warn_caller(message: str, category: type[Warning] = UserWarning) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
+class Doubts:
+    """The warnings about samples, held back: a worker's stack has no line of the user's."""
+
+    def __init__(self) -> None:
+        self._by_sample: dict[int, list[str]] = {}
+
+    def call(self, number: int, function: Callable[[Any], Result], argument: Any) -> Result:
+        """Work on one sample, in this thread."""
+        with naming_sample(number):
+            return self._noted(number, *_holding_warnings(function, argument))
+
+    def map(
+        self, function: Callable[[Any, int], Result], samples: dict[int, Any], workers: int
+    ) -> dict[int, Result]:
+        """`map_samples`, for samples by their numbers."""
+        work, numbers = partial(_holding_warnings, function), list(samples)
+        outcomes = zip(
+            numbers, map_samples(work, list(samples.values()), workers, numbers), strict=True
+        )
+        return {number: self._noted(number, *outcome) for number, outcome in outcomes}
+
+    def warn(self) -> None:
+        if doubted := sorted(self._by_sample):
+            others = f" (the first of {len(doubted):,} with a warning)" if len(doubted) > 1 else ""
+            for message in self._by_sample[doubted[0]]:
+                warn_caller(f"sample {doubted[0]} of X{others}: {message}")
+
+    def _noted(self, number: int, result: Result, messages: list[str]) -> Result:
+        if messages:
+            self._by_sample.setdefault(number, []).extend(messages)
+        return result
+
+
 def map_warning_once(
     function: Callable[[Any, int], Result], samples: Sequence[Any], workers: int
 ) -> list[Result]:
-    """`map_samples`, with the warnings brought back: a worker's stack has no line of the user's."""
-    outcomes = map_samples(partial(_holding_warnings, function), samples, workers)
-    if doubted := [number for number, (_, held) in enumerate(outcomes) if held]:
-        others = f" (the first of {len(doubted):,} with a warning)" if len(doubted) > 1 else ""
-        for message in outcomes[doubted[0]][1]:
-            warn_caller(f"sample {doubted[0]} of X{others}: {message}")
-    return [result for result, _ in outcomes]
+    doubts = Doubts()
+    results = doubts.map(function, dict(enumerate(samples)), workers)
+    doubts.warn()
+    return list(results.values())
 
 
-def _holding_warnings(
-    function: Callable[[Any, int], Result], sample: Any, workers: int
-) -> tuple[Result, list[str]]:
+def _holding_warnings(function: Callable[..., Result], *arguments: Any) -> tuple[Result, list[str]]:
     token = _held.set([])
     try:
-        return function(sample, workers), _held.get()
+        return function(*arguments), _held.get()
     finally:
         _held.reset(token)

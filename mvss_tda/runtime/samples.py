@@ -20,28 +20,35 @@ _QUICK_SAMPLE, _SHORT_JOB = 0.004, 0.5  # seconds
 
 
 def map_samples(
-    function: Callable[[Any, int], Result], samples: Sequence[Any], workers: int
+    function: Callable[[Any, int], Result],
+    samples: Sequence[Any],
+    workers: int,
+    numbers: Sequence[int] = (),
 ) -> list[Result]:
-    """Call function(sample, workers): those that the samples leave over go to its patches."""
+    """Call function(sample, workers): those that the samples leave over go to its patches.
+
+    An error names its sample by place, or by its entry in `numbers`.
+    """
+    numbered = list(zip(numbers or range(len(samples)), samples, strict=True))
     at_once = max(min(workers, len(samples)), 1)
     run_batch = partial(_run_batch, function, workers // at_once)
     results: dict[int, Result] = {}
     prefer = "threads"
     if at_once > 1 and len(samples) >= _MANY:
         seconds = []
-        for number in range(_TRIED):
+        for tried in numbered[:_TRIED]:
             began = time.perf_counter()
-            results |= run_batch([(number, samples[number])])
+            results |= run_batch([tried])
             seconds.append(time.perf_counter() - began)
         if _SHORT_JOB / len(samples) < min(seconds) < _QUICK_SAMPLE:
             prefer = "processes"
 
-    waiting = list(enumerate(samples))[len(results) :]
+    waiting = numbered[len(results) :]
     size = min(1 + len(waiting) // (_BATCHES_PER_WORKER * at_once), _LARGEST_BATCH)
     batches = (waiting[at : at + size] for at in range(0, len(waiting), size))
     with task_runner(at_once, prefer) as run:
         run(run_batch, batches, results.update)
-    return [results[number] for number in range(len(samples))]
+    return [results[number] for number, _ in numbered]
 
 
 def _run_batch(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -31,14 +31,14 @@ def is_single_precision(sample: Any) -> bool:
 
 
 def _from_cloud(sample: Any, threshold: float) -> Distances:
-    points = as_points(sample)
+    cloud = as_distances(sample, "euclidean", threshold)
+    points = cast(np.ndarray, cloud.points)
     if looks_like_distances(points):
         warn_caller(
             'it looks like a distance matrix; if so, pass input_type="full distance matrix"'
         )
     if threshold < 0:
         return Graph.edgeless(len(points))
-    cloud = as_distances(points, "euclidean", threshold)
     if threshold == np.inf:
         return cloud
     # With a threshold GUDHI measures by `numpy.linalg.norm`, in the sample's own precision.

@@ -58,8 +58,8 @@ class Transformer(TransformerMixin, BaseEstimator, ABC):
 
     def _fills_table(self) -> bool:
         """Whether `set_output` will make a data frame, which needs a row for each sample."""
-        chosen = getattr(self, "_sklearn_output_config", {})
-        return chosen.get("transform", get_config()["transform_output"]) != "default"
+        settings = getattr(self, "_sklearn_output_config", {})
+        return settings.get("transform", get_config()["transform_output"]) != "default"
 
 
 class PersistenceTransformer(Transformer):
@@ -76,15 +76,18 @@ class PersistenceTransformer(Transformer):
         return super()._checked_options()
 
     def _rows(self, X: Any, dims: list[int], options: Options) -> list[list[np.ndarray]]:
-        if len(samples := _as_samples(X)) > 1:
+        if len(samples := as_samples(X)) > 1:
             options = options._replace(progress=False)
         return map_warning_once(partial(self._row, dims, options), samples, options.workers)
 
     def _row(
         self, dims: list[int], options: Options, sample: Any, workers: int
     ) -> list[np.ndarray]:
-        found = self._diagrams(sample, max(dims), options._replace(workers=workers))
-        return [found[dim].copy() if dim < len(found) else np.empty((0, 2)) for dim in dims]
+        return chosen(self._diagrams(sample, max(dims), options._replace(workers=workers)), dims)
+
+
+def chosen(diagrams: list[np.ndarray], dims: list[int]) -> list[np.ndarray]:
+    return [diagrams[dim].copy() if dim < len(diagrams) else np.empty((0, 2)) for dim in dims]
 
 
 def _check_dimensions(given: Any) -> np.ndarray:
@@ -100,7 +103,7 @@ def _check_dimensions(given: Any) -> np.ndarray:
     return dimensions
 
 
-def _as_samples(X: Any) -> list[Any]:
+def as_samples(X: Any) -> list[Any]:
     if hasattr(X, "columns") and X.shape[1] == 1:  # as `set_output` leaves it, one step earlier
         X = X[X.columns[0]]
     is_single = hasattr(X, "tocoo") or (getattr(X, "ndim", None) == 2 and X.shape[0] > 0)

@@ -1,14 +1,16 @@
 """GUDHI's RipsPersistence transformer."""
 
 import math
+from functools import partial
 from numbers import Integral
 from typing import Any, Literal
 
 import numpy as np
 
+from mvss_gudhi._inputs import as_number
 from mvss_gudhi.sklearn._samples import READERS, is_single_precision
-from mvss_gudhi.sklearn._transformer import PersistenceTransformer
-from mvss_tda.backend import CoverChoice, Options, rips_diagrams
+from mvss_gudhi.sklearn._transformer import Transformer, as_samples, chosen
+from mvss_tda.backend import CoverChoice, Options, RipsJob, map_rips
 
 __all__ = ["RipsPersistence"]
 
@@ -17,7 +19,7 @@ InputType = Literal[
 ]
 
 
-class RipsPersistence(PersistenceTransformer):
+class RipsPersistence(Transformer):
     """The Vietoris-Rips persistence diagrams of a collection of samples.
 
     Args:
@@ -50,6 +52,7 @@ class RipsPersistence(PersistenceTransformer):
         self.cover = cover
 
     def _check_own_parameters(self) -> None:
+        as_number(self.threshold, "threshold")
         if self.input_type not in list(READERS):
             raise ValueError(f"input_type must be one of {list(READERS)}, not {self.input_type!r}")
         if not isinstance(self.num_collapses, Integral) and self.num_collapses != "auto":
@@ -57,13 +60,20 @@ class RipsPersistence(PersistenceTransformer):
                 f'num_collapses must be "auto" or an integer, not {self.num_collapses!r}'
             )
 
-    def _diagrams(self, sample: Any, max_dim: int, options: Options) -> list[np.ndarray]:
+    def _rows(self, X: Any, dims: list[int], options: Options) -> list[list[np.ndarray]]:
+        return map_rips(partial(self._read, dims), as_samples(X), max(dims), options)
+
+    def _read(self, dims: list[int], sample: Any) -> RipsJob:
         distances = READERS[self.input_type](sample, float(self.threshold))
-        max_dim = min(max_dim, max(distances.n_vertices - 3, 0))
-        components, *higher = rips_diagrams(distances, max_dim, options)
+        max_dim = min(max(dims), max(distances.n_vertices - 3, 0))
         dtype = np.float32 if self._stays_single(sample, max_dim) else np.float64
-        diagrams = [components, *(diagram[::-1] for diagram in higher)]  # the latest birth first
-        return [diagram.astype(dtype, copy=False) for diagram in diagrams]
+
+        def finish(found: list[np.ndarray]) -> list[np.ndarray]:
+            higher = [bars[::-1] for bars in found[1:]]  # the latest birth first
+            diagrams = [found[0], *higher, *[found[0][:0]] * max_dim][: max_dim + 1]
+            return chosen([bars.astype(dtype, copy=False) for bars in diagrams], dims)
+
+        return RipsJob(distances, finish)
 
     def _stays_single(self, sample: Any, max_dim: int) -> bool:
         """Whether GUDHI returns float32. It widens a dense matrix whenever it makes it sparse."""

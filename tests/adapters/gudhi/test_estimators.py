@@ -17,6 +17,7 @@ from sklearn.utils import estimator_checks
 
 import mvss_tda as mv
 from mvss_gudhi.sklearn import CechPersistence, RipsPersistence
+from mvss_tda.kinds.rips import collection
 from tests.adapters.gudhi.helpers import assert_same_transform
 from tests.oracle import RECTANGLE
 
@@ -105,12 +106,13 @@ def test_processes_change_nothing(kind):
 def test_workers_that_samples_leave_go_to_patches(kind, n_samples, each, monkeypatch):
     seen = []
 
-    def record(self, sample, max_dim, options):
-        seen.append(options.workers)
-        return []
+    def record(*arguments):
+        seen.append(arguments[-1].workers)
+        return [np.empty((0, 2))]
 
-    monkeypatch.setattr(kind, "_diagrams", record)
-    kind(n_jobs=4).fit_transform(CLOUDS[:n_samples])
+    owner = (collection, "rips_diagrams") if kind is RipsPersistence else (kind, "_diagrams")
+    monkeypatch.setattr(*owner, record)
+    kind(n_jobs=4).fit_transform([np.ones((200, 3))] * n_samples)
     assert seen == [each] * n_samples
 
 
