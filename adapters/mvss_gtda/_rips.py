@@ -11,7 +11,6 @@ from scipy import sparse
 from mvss_common.clouds import cast_for
 from mvss_common.filtration import Filtration
 from mvss_common.matrices import read_dense, read_sparse
-from mvss_common.rounding import widened
 from mvss_gtda._parameters import NO_PARAMS, check_dict, check_flag, unshared
 from mvss_gtda._rows import as_ripser_lists
 from mvss_gtda._transformer import Transformer
@@ -82,15 +81,11 @@ class VietorisRipsPersistence(Transformer):
         return RipsJob(filtration.distances(), finish)
 
     def _filtration(self, sample: Any) -> Filtration:
-        """giotto-tda compares a threshold in float32 only with sparse or float32 matrices."""
-        threshold = self._threshold
+        threshold = self._threshold_for(sample)
         if self.metric != "precomputed":
             points = cast_for(self.metric, sample)
             filtration = Filtration.of_cloud(points, self.metric, threshold, self.metric_params)
             return filtration.as_scikit_learn_rounds() if threshold == np.inf else filtration
         if sparse.issparse(sample):
-            matrix = read_sparse(sample, fill_from_below=True)
-            return Filtration.of_matrix(matrix, widened(threshold))
-        if sample.dtype == np.float32:
-            threshold = widened(threshold)
+            return Filtration.of_matrix(read_sparse(sample, fill_from_below=True), threshold)
         return Filtration.of_matrix(read_dense(sample), threshold)

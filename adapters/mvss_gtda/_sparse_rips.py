@@ -57,7 +57,8 @@ class SparseRipsPersistence(Transformer):
         return super()._check_parameters()
 
     def _checked(self, sample: Any) -> Any:
-        check_dense(sample, self)
+        if self.metric == "precomputed":
+            check_dense(sample, self)
         return super()._checked(sample)
 
     def _diagrams(self, sample: Any, max_dim: int, options: Options) -> list[np.ndarray]:
@@ -65,7 +66,7 @@ class SparseRipsPersistence(Transformer):
         return longest_first(diagrams, self.reduced_homology, self.infinity_values_)
 
     def _filtration(self, sample: Any) -> Filtration:
-        if self.metric in EUCLIDEAN:
+        if self.metric in EUCLIDEAN and not sparse.issparse(sample):
             points = as_points(sample)
             exact = Filtration(points, "euclidean", self._threshold)
             return self._thinned(exact, lambda k: cdist(points[k : k + 1], points)[0])

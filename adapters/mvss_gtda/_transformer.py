@@ -4,11 +4,13 @@ from functools import partial
 from typing import Any, Self
 
 import numpy as np
+from scipy import sparse
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from mvss_common.filtration import check_number
+from mvss_common.rounding import widened
 from mvss_gtda._parameters import check_shared
 from mvss_gtda._plots import Plotting
 from mvss_gtda._rows import padded
@@ -51,6 +53,12 @@ class Transformer(Plotting, TransformerMixin, BaseEstimator):
     @property
     def _threshold(self) -> float:
         return float(getattr(self, self._threshold_name))
+
+    def _threshold_for(self, sample: Any) -> float:
+        """giotto-tda compares in float32 only with sparse or float32 matrices."""
+        single = sparse.issparse(sample) or sample.dtype == np.float32
+        rounds = single and self.metric == "precomputed"
+        return widened(self._threshold) if rounds else self._threshold
 
     def _check_parameters(self) -> list[int]:
         """Return the dimensions, ascending."""

@@ -10,7 +10,6 @@ from scipy import sparse
 from mvss_common.clouds import cast_for
 from mvss_common.filtration import Filtration, check_number
 from mvss_common.matrices import read_dense, read_sparse
-from mvss_common.rounding import widened
 from mvss_gtda._dtm import distance_to_measure
 from mvss_gtda._parameters import NO_PARAMS, check_dict, check_flag, unshared
 from mvss_gtda._rows import as_ripser_lists
@@ -98,7 +97,7 @@ class WeightedRipsPersistence(Transformer):
         return sample
 
     def _diagrams(self, sample: Any, max_dim: int, options: Options) -> list[np.ndarray]:
-        threshold, parameters = widened(self._threshold), self._weight_params()
+        threshold, parameters = self._threshold_for(sample), self._weight_params()
         if self.metric == "precomputed":
             data = _without_diagonal(sample)
             plain = Filtration.of_matrix(data, threshold)
@@ -128,17 +127,24 @@ def _check_weight_params(p: Any, r: Any, n_neighbors: Any) -> None:
         raise ValueError(f"n_neighbors in weight_params must be at least 1, not {n_neighbors}")
 
 
-def _without_diagonal(matrix: Any) -> Any:
+def _without_diagonal(given: Any) -> Any:
     """A symmetric array, or an upper triangle as coo."""
-    if sparse.issparse(matrix):
-        matrix = sparse.triu(read_sparse(matrix, fill_from_below=True), 1)
-    else:
-        matrix = read_dense(matrix)
-        if matrix.diagonal().any():
-            matrix = np.where(np.eye(len(matrix), dtype=bool), 0, matrix)
-    if (least := (matrix.data if sparse.issparse(matrix) else matrix).min(initial=0)) < 0:
-        raise ValueError(f"Negative values in data: a distance is {least}, but weights need >= 0")
+    if sparse.issparse(given):
+        upper = read_sparse(given, fill_from_below=True)
+        _check_sign(upper.data)
+        return sparse.triu(upper, 1)
+    _check_sign(matrix := read_dense(given))
+    if matrix.diagonal().any():
+        return np.where(np.eye(len(matrix), dtype=bool), 0, matrix)
     return matrix
+
+
+def _check_sign(distances: np.ndarray) -> None:
+    if (least := distances.min(initial=0)) < 0:
+        raise ValueError(
+            f"Distance matrix has negative entries, down to {least}, but a weighted filtration "
+            "needs lengths. If they are rounding errors, clip them at 0"
+        )
 
 
 def _as_weights(given: Any, n: int) -> np.ndarray:
@@ -150,5 +156,7 @@ def _as_weights(given: Any, n: int) -> np.ndarray:
         )
     weights = weights.ravel()
     for k in np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))[:1]:
-        raise ValueError(f"weights must be finite and non-negative, but point {k} has {weights[k]}")
+        raise ValueError(
+            f"All weights must be non-negative and finite, but point {k} has {weights[k]}"
+        )
     return weights

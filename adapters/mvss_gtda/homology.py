@@ -29,3 +29,7 @@ class FlagserPersistence:
             "giotto-tda or pyflagser for those. For directed=False with filtration='max', "
             "VietorisRipsPersistence(metric='precomputed') gives the same diagrams"
         )
+
+
+for _name in __all__:  # so that a pickle names this module, and not a private one
+    globals()[_name].__module__ = __name__

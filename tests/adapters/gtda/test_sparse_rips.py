@@ -41,6 +41,14 @@ def test_epsilon_0_is_exact_and_a_cloud_is_its_matrix(metric):
     assert exact != rough == in_order(diagrams_of(unreduced("precomputed", 0.9), matrix))
 
 
+@pytest.mark.parametrize("epsilon", [0.3, 0.5, 0.8])
+def test_the_error_is_within_its_bound(epsilon):
+    points = sphere(300, 1, noise=0.1)
+    exact = cloud_diagrams(points, 1)[1]
+    found = diagrams_of(SparseRipsPersistence(epsilon=epsilon), points)[1]
+    assert gudhi.bottleneck_distance(np.log(found), np.log(exact)) <= -np.log(1 - epsilon)
+
+
 @pytest.mark.parametrize("epsilon", [0, 0.1])
 def test_a_rectangle(epsilon):
     def rows(sample, **parameters):
@@ -49,6 +57,7 @@ def test_a_rectangle(epsilon):
 
     expected = [[0, 4, 0], [0, 3, 0], [0, 3, 0], [4, 5, 1]]
     assert rows(RECT) == rows(np.repeat(RECT, 3, axis=0)) == expected
+    assert rows(sparse.csr_array(RECT)) == expected
     assert rows(np.tril(lengths(RECT)) + np.eye(4), metric="precomputed") == expected
     assert rows(RECT, max_edge_length=4.5)[-1] == [4, 4.5, 1]
     assert rows(RECT[:1]) == rows(RECT[[0, 0, 0]]) == [[0, 0, 0], [0, 0, 1]]

@@ -30,6 +30,7 @@ def test_it_is_an_estimator(kind):
     assert (expected.dtype, model.infinity_values_) == (np.float64, 9)
     assert (expected[..., 1] == 9).sum(axis=1).tolist() == [1, 1, 1]
     assert (np.diff(expected[..., 2]) >= 0).all()
+    assert b"mvss_gtda._" not in pickle.dumps(model)
     for twin in (pickle.loads(pickle.dumps(model)), clone(model).set_params(n_jobs=2).fit(CLOUDS)):
         np.testing.assert_array_equal(twin.transform(CLOUDS), expected)
 

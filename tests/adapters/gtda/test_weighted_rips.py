@@ -91,6 +91,15 @@ def test_the_defaults_on_a_rectangle():
     assert model.weight_params == model.metric_params == {}
 
 
+@pytest.mark.parametrize(
+    ("form", "admitted"), [(np.asarray, False), (np.float32, True), (sparse.coo_array, True)]
+)
+def test_the_precision_of_the_threshold(form, admitted):
+    model = WeightedRipsPersistence("precomputed", max_edge_weight=5 - 1e-9, infinity_values=9)
+    model.weights = lambda X: np.ones(4)
+    assert diagrams_of(model, form(lengths(RECT)))[1].tolist() == [[5, 9]] * admitted
+
+
 def test_a_threshold_builds_no_matrix():
     points, model = sphere(4000, 1), WeightedRipsPersistence(max_edge_weight=0.03)
     model.fit_transform([points[::2]])
@@ -123,7 +132,8 @@ def test_bad_parameters_fail_at_fit(parameters, error, cause):
     [
         (np.where(lengths(RECT) == 5, INF, 1), "DTM", "Input contains infinity at row 0, column 2"),
         (sparse.csr_array(np.diag([1, INF], 1)), "DTM", "infinity at row 1, column 2"),
-        (-lengths(RECT), "DTM", "Negative values"),
+        (-lengths(RECT), "DTM", "negative entries"),
+        (sparse.coo_array(lengths(RECT) - np.eye(4)), "DTM", "negative entries"),
         (lengths(RECT[:3]), "DTM", "more than 3 points"),
         (sparse.csr_array(np.eye(5, k=1)), "DTM", "point 0 has fewer"),
         (lengths(RECT), lambda X: [1, 2], "each of the 4 points"),
