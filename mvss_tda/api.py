@@ -11,13 +11,13 @@ from mvss_tda.files.recognition import recognised, recognised_cloud, recognised_
 from mvss_tda.geometry.metrics import Metric
 from mvss_tda.kinds.alpha.cloud import as_balls, as_scale
 from mvss_tda.kinds.alpha.complex import alpha_persistence
-from mvss_tda.kinds.cubical.image import Image
+from mvss_tda.kinds.cubical.image import SHRINK_IMAGE, Image
 from mvss_tda.kinds.listed.filtered import as_listed
 from mvss_tda.kinds.rips.advice import fitting_threshold, suits_alpha
 from mvss_tda.kinds.rips.complex import flag_margin
 from mvss_tda.kinds.rips.cutoff import rips_persistence
 from mvss_tda.kinds.rips.distances import as_distances
-from mvss_tda.runtime.budget import Shortage
+from mvss_tda.runtime.budget import SHRINK, Shortage
 
 
 def rips(
@@ -201,9 +201,13 @@ def cubical(
     superlevel = check_switch(superlevel, "superlevel")
     if max_dim is not None:
         max_dim = check_dimension(max_dim)
-    with start_run(options) as run:
-        with run.reading():
-            image, periodic = recognised_image(image, periodic)
-            grid = Image.of(image, values, periodic, superlevel)
-        result = run.compute(grid, max_dim)
+    try:
+        with start_run(options) as run:
+            with run.reading():
+                image, periodic = recognised_image(image, periodic)
+                grid = Image.of(image, values, periodic, superlevel)
+            result = run.compute(grid, max_dim)
+    except Shortage as error:  # an image has no threshold
+        error.args = (str(error).replace(SHRINK, SHRINK_IMAGE),)
+        raise
     return result._mirrored() if superlevel else result

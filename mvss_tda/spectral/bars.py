@@ -12,6 +12,7 @@ from mvss_tda.runtime.spill import Parcel, evict, scratch
 from mvss_tda.spectral.layers import Layer
 
 _SORTING = 4  # times their own size, to sort bars
+_TIE_SAMPLE = 256  # births, which show at once if the values are few
 
 
 class Bars(NamedTuple):
@@ -23,7 +24,11 @@ class Bars(NamedTuple):
         return self.ends.nbytes + (0 if self.sites is None else self.sites.nbytes)
 
     def take(self, rows: np.ndarray) -> "Bars":
-        return Bars(self.ends[rows], None if self.sites is None else self.sites[rows])
+        sites = None if self.sites is None else self.sites.take(rows, axis=0)
+        return Bars(self.ends.take(rows, axis=0), sites)
+
+    def outlasting(self, min_persistence: float) -> "Bars":
+        return self.take(np.flatnonzero(outlast(self.ends[:, 0], self.ends[:, 1], min_persistence)))
 
 
 def read_bars(
@@ -57,8 +62,17 @@ def outlast(births: np.ndarray, deaths: np.ndarray, min_persistence: float) -> n
 
 def diagram_order(ends: np.ndarray) -> np.ndarray:
     """By birth and then by death."""
+    births = np.ascontiguousarray(ends[:, 0])
+    if not _has_ties(np.sort(births[:: len(births) // _TIE_SAMPLE + 1])):
+        order = filtration_order(births)
+        if not _has_ties(births.take(order)):
+            return order
     order = filtration_order(ends[:, 1])
-    return order[filtration_order(ends[order, 0])]
+    return order.take(filtration_order(births.take(order)))
+
+
+def _has_ties(ascending: np.ndarray) -> bool:
+    return bool((ascending[1:] == ascending[:-1]).any())
 
 
 def merged(parcels: list[Parcel[Bars]]) -> Bars:

@@ -13,6 +13,7 @@ from mvss_tda.algebra.columns import Columns
 from mvss_tda.algebra.substitution import substitute
 from mvss_tda.covers.nerve import Nerve
 from mvss_tda.covers.parts import Cover
+from mvss_tda.spectral.bars import Bars
 
 _SMALL = 24e6  # bytes of a piece: up to here, one patch is fastest
 LARGEST_PATCH = 72e6  # beyond it, a patch falls out of cache
@@ -71,6 +72,13 @@ class Piece(ABC):
 
         The rows are equally long in all pieces of a run, whose cells go up to dimension `top`.
         """
+
+    def prune(self, locations: bool) -> dict[int, Bars]:
+        """Drop any pairs of cells that it knows no chain from outside to reach. Return their bars.
+
+        Only a patch is asked, before it is unfolded, and none of its lifts is used afterwards.
+        """
+        return {}
 
     @abstractmethod
     def forget_matching(self) -> None:

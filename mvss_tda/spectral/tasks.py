@@ -66,10 +66,17 @@ def _harvest_piece(plan: Plan, entry: Entry, mail: Mail) -> Harvest:
     size = region.nbytes + sum(chains.nbytes for _, message in inbox for chains in message)
     piece = region.build(plan.top - entry.column, 1 if entry.column else plan.threads)
     tally = Counter(glued_cells=sum(map(len, piece.values)), task_bytes=size)
+    is_settled = not (entry.column or plan.keep_cells)
+    pruned = piece.prune(plan.locations) if is_settled else {}
+    early = {dim: _posted(bars.outlasting(plan.min_persistence)) for dim, bars in pruned.items()}
+    del pruned
     sites = [piece.sites(dim, plan.top) for dim in range(len(piece.cells)) if plan.locations]
-    if not (entry.column or plan.keep_cells):
+    if is_settled:
         layers = patch_layers(piece, inbox, plan.prime, spend=True)
-        return _settled(plan, entry.number, _with_sites(layers, sites), tally)
+        harvest = _settled(plan, entry.number, _with_sites(layers, sites), tally)
+        for dim, parcel in early.items():
+            harvest.bars[dim].append(parcel)
+        return harvest
     stepped, message = step(piece, entry.number, entry.column, inbox, plan.prime)
     fragment = Fragment(entry.number, entry.column, list(_with_sites(iter(stepped), sites)))
     return Harvest(fragment, [], tally, message, piece if plan.keep_pieces else None)
@@ -99,4 +106,8 @@ def settle_group(plan: Plan, parcels: list[Parcel[Fragment]], root: bool = False
 
 def _settled(plan: Plan, number: int, layers: Iterator[Layer], tally: Counter[str]) -> Harvest:
     bars, left = settle(layers, plan.prime, plan.min_persistence)
-    return Harvest(Fragment(number, 0, left), [[post(own, own.nbytes)] for own in bars], tally)
+    return Harvest(Fragment(number, 0, left), [[_posted(own)] for own in bars], tally)
+
+
+def _posted(bars: Bars) -> Parcel[Bars]:
+    return post(bars, bars.nbytes)

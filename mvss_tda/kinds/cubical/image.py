@@ -17,9 +17,17 @@ from mvss_tda.kinds.cubical.lattice import Lattice
 from mvss_tda.kinds.cubical.piece import CubicalPiece
 from mvss_tda.spectral.contracts import Complex, Patchwork
 
-# By the number of axes. Noise is the worst case, and sets the bytes.
-_BYTES_PER_PIXEL = {1: 100, 2: 70, 3: 140, 4: 600}
-_QUICK_PIXELS = {1: 1 << 19, 2: 1 << 19, 3: 1 << 20, 4: 1 << 20}
+SHRINK_IMAGE = "Set min_persistence, use more patches, or crop the image"
+
+_BYTES_PER_PIXEL = {
+    1: 40,
+    2: 45,
+    3: 100,
+    4: 220,
+}  # by the number of axes, for noise, which is worst
+_QUICK_PIXELS = 1 << 19  # in a block that stays near the cache
+_QUICK_BLOCKS = 64  # beyond which blocks grow too, since each overlap costs a millisecond of Python
+_LARGEST_BLOCK = 1 << 21
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +37,7 @@ class Image(Complex):
     axes: list[Axis]
     superlevel: bool
 
-    bytes_per_copy = 100
+    bytes_per_copy = 300
 
     @classmethod
     def of(cls, image: Any, values: Any, periodic: Any, superlevel: bool = False) -> "Image":
@@ -56,8 +64,10 @@ class Image(Complex):
         return _BYTES_PER_PIXEL[len(self.axes)] * self.n_vertices
 
     def quick_count(self, top: int) -> float:
-        count = self.n_vertices / _QUICK_PIXELS[len(self.axes)]
-        return max(count, 2) if count > 0.2 else 1
+        if (count := self.n_vertices / _QUICK_PIXELS) < 0.2:
+            return 1
+        balanced = min(count, math.sqrt(count * _QUICK_BLOCKS))
+        return max(balanced, self.n_vertices / _LARGEST_BLOCK, 2)
 
     def copy(self, windows: list[Window]) -> np.ndarray:
         """The pixels in some windows. Those that are absent, or past the edge, enter last."""

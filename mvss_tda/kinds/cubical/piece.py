@@ -88,7 +88,11 @@ class CubicalPiece(Piece):
     def _critical(self, dim: int, pixels: np.ndarray, superlevel: bool) -> tuple[np.ndarray, ...]:
         """The cells that are not absent, in filtration order; their values; their codes."""
         layer = self._layer(dim)
-        codes = layer.take(cells := np.flatnonzero(layer >= CRITICAL))
+        cells = np.flatnonzero(layer >= CRITICAL)
+        if self._lattice.ndim > 2:
+            # Ties then go along the grid. Plane by plane, the reduction of a plateau fills in.
+            cells = cells.take(np.argsort(cells % self._lattice.plane, kind="stable"))
+        codes = layer.take(cells)
         cells += self._lattice.first(dim)
         values = pixels.take(cells + self._to_owner.take(codes)).astype(np.float64, copy=False)
         order = filtration_order(np.negative(values, out=values) if superlevel else values)

@@ -7,7 +7,7 @@ pixels, so a step to a neighbouring cell is one addition, whatever the number of
 
 import itertools
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -52,6 +52,9 @@ class Stencil:
             self._describe_critical(code, place)
         for parity, axis, side in itertools.product(self.parities, range(ndim), (0, 1)):
             self._describe_paired(parity, axis, side)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return stencil_for, (self.ndim, self.on_cells)
 
     @cache  # noqa: B019, as stencils live for ever
     def rounds(self, axes: Vector) -> np.ndarray:
@@ -113,7 +116,9 @@ class Stencil:
         return len(self._spanned(cell))
 
 
-stencil_for = cache(Stencil)
+@cache
+def stencil_for(ndim: int, on_cells: bool) -> Stencil:
+    return Stencil(ndim, on_cells)
 
 
 def _moved(cell: Vector, axis: int, side: int) -> Vector:

@@ -51,3 +51,8 @@ def test_a_fault_is_placed_in_any_slab(order, monkeypatch):
 def test_a_colour_image_is_questioned():
     with pytest.warns(UserWarning, match="choose a channel"):
         mv.cubical(np.zeros((32, 32, 3), np.uint8))
+
+
+def test_a_block_too_large_is_refused_at_once():
+    with pytest.raises(MemoryError, match="use more patches"):
+        mv.cubical(np.broadcast_to(np.uint8(0), (5000,) * 3), cover=1)

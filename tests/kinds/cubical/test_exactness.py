@@ -7,6 +7,7 @@ import pytest
 from scipy.ndimage import gaussian_filter
 
 import mvss_tda as mv
+from mvss_tda.kinds.cubical.image import Image
 from tests import oracle
 from tests.kinds.cubical import cubes
 from tests.oracle import assert_diagrams
@@ -124,3 +125,13 @@ def test_small_integers_are_not_widened_whole():
     result, peak = oracle.traced(lambda: mv.cubical(pixels, cover=36, n_jobs=1))
     assert result.betti_numbers() == [1, 0]
     assert peak < pixels.size * np.dtype(np.float32).itemsize
+
+
+@pytest.mark.parametrize("values", ["cells", "vertices"])
+def test_pruning_leaves_a_flat_image_only_what_is_near_a_cut(values):
+    image = Image.of(np.random.default_rng(0).random((100, 100)), values, False)
+    for count, most in (1, 1), (2, 600):
+        piece = image.cut(count, 2).region((0,), 2).build(2, 1)
+        assert sum(map(len, piece.cells)) > 3000
+        piece.prune(False)
+        assert sum(map(len, piece.cells)) <= most
