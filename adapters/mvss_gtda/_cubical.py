@@ -16,6 +16,7 @@ from mvss_tda.backend import (
     as_pixels,
     check_options,
     check_periodic,
+    filtration_order,
     naming_sample,
 )
 
@@ -73,7 +74,7 @@ class CubicalPersistence(Plotting, TransformerMixin, BaseEstimator):
         check_is_fitted(self)
         dims, options = check_shared(self), check_options(self.coeff, n_jobs=self.n_jobs)
         periodic = self.periodic_dimensions_ if self.periodic_dimensions_.any() else False
-        job = ImageJob(list(range(dims[-1] + 1)), "cells", periodic, options, _shortness)
+        job = ImageJob(list(range(dims[-1] + 1)), "cells", periodic, options, _longest_first)
         samples = []
         for components, *higher in job.diagrams(_some_images(X)):
             diagrams = components[int(self.reduced_homology) :], *higher
@@ -93,5 +94,5 @@ def _some_images(X: Any) -> list[Any]:
 
 
 @np.errstate(over="ignore")
-def _shortness(shape: tuple[int, ...], dim: int, bars: np.ndarray) -> np.ndarray:
-    return bars[:, 0] - bars[:, 1]
+def _longest_first(shape: tuple[int, ...], dim: int, bars: np.ndarray) -> np.ndarray:
+    return filtration_order(bars[:, 0] - bars[:, 1])

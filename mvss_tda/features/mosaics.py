@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mvss_tda.algebra.order import filtration_order, grouped
+from mvss_tda.algebra.order import grouped
 from mvss_tda.engine.options import Options
 from mvss_tda.engine.result import Persistence
 from mvss_tda.engine.run import start_run
@@ -20,7 +20,7 @@ from mvss_tda.kinds.cubical.image import Image
 from mvss_tda.runtime.samples import naming_sample
 from mvss_tda.runtime.workers import task_runner
 
-_MOSAIC = 1 << 18  # pixels: the cost of a call has faded, and the work still fits the cache
+_MOSAIC = 1 << 17  # pixels: the cost of a call has faded, and the work still fits the cache
 
 Diagrams = list[np.ndarray]
 Batch = tuple[int, Sequence[Any]]  # the number of its first sample, and the samples
@@ -31,8 +31,8 @@ class ImageJob(NamedTuple):
     values: str
     periodic: Any
     options: Options
-    # key(shape, dim, bars) gives the numbers by which the rows of a diagram ascend.
-    key: Callable[[tuple[int, ...], int, np.ndarray], np.ndarray]
+    # order(shape, dim, bars) lists the rows of a diagram in the order that is wanted.
+    order: Callable[[tuple[int, ...], int, np.ndarray], np.ndarray]
 
     def diagrams(self, samples: Sequence[Any]) -> list[Diagrams]:
         batches, found = list(self._batches(samples)), dict[int, list[Diagrams]]()
@@ -61,26 +61,27 @@ class ImageJob(NamedTuple):
     def _of_one(self, number: int, sample: Any) -> Diagrams:
         with naming_sample(number):
             image = Image.of(sample, self.values, self.periodic)
-        found, shape = self._compute(image, False).diagrams, image.pixels.shape
-        return [found[d][filtration_order(self.key(shape, d, found[d]))] for d in self.dims]
+        found, shape = self._compute(image, self.options).diagrams, image.pixels.shape
+        return [found[d][self.order(shape, d, found[d])] for d in self.dims]
 
     def _of_mosaic(self, stack: np.ndarray) -> list[Diagrams]:
         count, length, *rest = stack.shape
         mosaic = np.empty((count, length + 1, *rest))
         mosaic[:, :length] = as_pixels(stack.ravel())[0].reshape(stack.shape)
         mosaic[:, length] = np.inf
-        result = self._compute(Image.of(mosaic.reshape(-1, *rest), self.values, False), True)
+        options = self.options._replace(cover=self.options.cover or 1, locations=True)
+        result = self._compute(Image.of(mosaic.reshape(-1, *rest), self.values, False), options)
         by_dim = []
         for dim in self.dims:
             bars, (births, _) = result.diagrams[dim], result.locations[dim]
-            order = filtration_order(self.key(stack.shape[1:], dim, bars))
-            start, rows = grouped(births[:, 0].take(order) // (length + 1), count)
+            order = self.order(stack.shape[1:], dim, bars)
+            start, rows = grouped((births[:, 0] // (length + 1)).take(order), count)
             bars = bars.take(order.take(rows), axis=0)
             by_dim.append([bars[a:b] for a, b in itertools.pairwise(start.tolist())])
         return list(map(list, zip(*by_dim, strict=True)))
 
-    def _compute(self, image: Image, locations: bool) -> Persistence:
-        with start_run(self.options._replace(locations=locations)) as run:
+    def _compute(self, image: Image, options: Options) -> Persistence:
+        with start_run(options) as run:
             return run.compute(image, max(self.dims))
 
 

@@ -178,7 +178,7 @@ def test_a_table_is_an_image_only_on_request(read_saved):
 
 
 def test_a_large_npy_image_is_mapped(read_saved, monkeypatch):
-    monkeypatch.setattr(arrays, "_MAPPED", 0)
+    monkeypatch.setattr(arrays, "_MAPPED_IMAGE", 0)
     assert isinstance(data := read_saved(FILES["npy"][0]).data, np.memmap)
     assert np.array_equal(data, VOLUME)
     assert read_saved(saved(np.save, GREY), name="table.npy").format == "point-cloud"

@@ -8,7 +8,14 @@ import numpy as np
 from mvss_gudhi._inputs import as_number
 from mvss_gudhi.cubical_complex import CubicalComplex
 from mvss_gudhi.sklearn._transformer import Transformer
-from mvss_tda.backend import CoverChoice, ImageJob, Options, as_images, map_warning_once
+from mvss_tda.backend import (
+    CoverChoice,
+    ImageJob,
+    Options,
+    as_images,
+    filtration_order,
+    map_warning_once,
+)
 
 __all__ = ["CubicalPersistence"]
 
@@ -55,7 +62,7 @@ class CubicalPersistence(Transformer):
         if self.min_persistence < 0:
             return map_warning_once(partial(self._every_bar, dims), images, options.workers)
         options = options._replace(min_persistence=float(self.min_persistence))
-        rows = ImageJob(dims, values, False, options, partial(_row_key, values)).diagrams(images)
+        rows = ImageJob(dims, values, False, options, partial(_row_order, values)).diagrams(images)
         for image, row in zip(images, rows, strict=True):
             if getattr(image, "dtype", None) is _SINGLE and _is_line(values, image.shape):
                 row[:] = [b if d else b.astype(_SINGLE) for d, b in zip(dims, row, strict=True)]
@@ -72,6 +79,8 @@ def _is_line(values: str, shape: tuple[int, ...]) -> bool:
     return len(shape) == 1 or (values == "cells" and len(shape) == 2 and min(shape) <= 2)
 
 
-def _row_key(values: str, shape: tuple[int, ...], dim: int, bars: np.ndarray) -> np.ndarray:
+def _row_order(values: str, shape: tuple[int, ...], dim: int, bars: np.ndarray) -> np.ndarray:
     """Rows go by death, but GUDHI's code for flat images lists the latest loop first."""
-    return -bars[:, 0] if (values, len(shape), dim) == ("cells", 2, 1) else bars[:, 1]
+    if (values, len(shape), dim) == ("cells", 2, 1):
+        return np.arange(len(bars) - 1, -1, -1)
+    return filtration_order(bars[:, 1])
