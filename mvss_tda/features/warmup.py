@@ -37,6 +37,9 @@ def _run_rips(rng: np.random.Generator) -> None:
     rips(rng.random((200, 40)))
     rips(rng.random((300, 40)), threshold=2)
     rips(rng.random(500 * 499 // 2), metric="precomputed")  # its reduction fills in
+    ring = np.exp(2j * np.pi * rng.random((3000, 1))).view(float)
+    rips(ring)
+    rips(np.tile(ring[:600], 3))
     rips(rng.random((200, 2)), metric="canberra", threshold=0.2, cover=3, cycles=True).cycle(1, 0)
     points = rng.normal(size=(400, 3))
     sphere = as_distances(points / np.linalg.norm(points, axis=1)[:, None], "euclidean", np.inf)

@@ -53,7 +53,8 @@ def test_a_clump_that_outgrows_its_estimate_gets_smaller_patches():
 @pytest.mark.parametrize(
     ("shape", "options", "advice"),
     [
-        ((1_000_000, 2), {}, "threshold"),
+        ((1_000_000, 5), {}, "threshold"),
+        ((1_000_000, 2), {"max_dim": 2}, "threshold"),
         ((1_000_000, 2), {"metric": "cosine"}, "threshold"),
         ((1_000_000, 2), {"metric": "canberra", "threshold": 1}, "threshold"),
         ((500, 3), {"max_dim": 3, "memory_limit": "1MB"}, "raise memory_limit to"),

@@ -13,8 +13,8 @@ from mvss_tda.kinds.rips.complex import Flag
 from mvss_tda.kinds.rips.flag.piece import FlagPiece
 from mvss_tda.kinds.rips.graph import Graph
 from mvss_tda.kinds.rips.halos import CloudPatchwork
-from mvss_tda.kinds.rips.horizon import Space
 from mvss_tda.kinds.rips.matrix import Matrix
+from mvss_tda.kinds.rips.space import Space
 from mvss_tda.runtime.budget import budgeted, require, room_left
 from mvss_tda.runtime.jit import frozen
 

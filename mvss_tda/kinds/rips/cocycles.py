@@ -13,6 +13,7 @@ from mvss_tda.algebra.substitution import substitute
 from mvss_tda.kinds.rips.distances import Distances
 from mvss_tda.kinds.rips.flag.cofacets import Cochains, pull_back
 from mvss_tda.kinds.rips.flag.piece import FlagPiece
+from mvss_tda.kinds.rips.graph import Graph
 from mvss_tda.kinds.simplicial.simplices import renamed
 from mvss_tda.spectral.bars import diagram_order, read_bars
 from mvss_tda.spectral.layers import reduce_upward
@@ -36,17 +37,25 @@ def find_cocycles(
 
     At every value in its bar it is closed and is no coboundary.
     """
-    found: list[list[Cocycle]] = [[] for _ in diagrams]
-    wanted = [dim for dim, bars in enumerate(diagrams) if dim and len(bars)]
-    if not wanted:
-        return found
-    graph, names = distances.within(max(diagrams[dim][:, 1].max() for dim in wanted)).graph()
+    found = {}
+    if wanted := [dim for dim, bars in enumerate(diagrams) if dim and len(bars)]:
+        graph, names = distances.within(max(diagrams[dim][:, 1].max() for dim in wanted)).graph()
+        found = cocycles_of(graph, names, wanted, prime, threads)
+    return [found.get(dim, []) for dim in range(len(diagrams))]
+
+
+def cocycles_of(
+    graph: Graph, names: np.ndarray, wanted: list[int], prime: int, threads: int = 1
+) -> dict[int, list[Cocycle]]:
+    """For each wanted dimension, those of all its bars in a flag complex."""
+    found: dict[int, list[Cocycle]] = {dim: [] for dim in wanted}
     piece, lengths = FlagPiece(graph, names, wanted[-1] + 1, threads), np.sort(graph.values)
     reductions = reduce_upward(patch_layers(piece, [], prime), prime, keep=True)
     for dim, (below, above, positive, (pivots, reduced)) in enumerate(reductions):
         if reduced is not None and dim in wanted:
             (bars, _), births = read_bars(below, above, pivots, positive)
-            order = diagram_order(bars)
+            if not len(order := diagram_order(bars)):
+                continue
             on_cells = _dual_basis(reduced, pivots, births[order], len(positive), prime)
             limits = np.searchsorted(lengths, bars[order, 1])
             terms = pull_back(piece.matching, on_cells, piece.cells[dim], limits, prime)

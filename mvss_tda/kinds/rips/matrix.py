@@ -8,8 +8,8 @@ import numpy as np
 
 from mvss_tda.geometry.points import as_float64
 from mvss_tda.kinds.rips.graph import Graph
-from mvss_tda.kinds.rips.horizon import Space
 from mvss_tda.kinds.rips.noise import Noise
+from mvss_tda.kinds.rips.space import Space
 from mvss_tda.runtime.budget import require
 from mvss_tda.runtime.crew import checkpoint
 from mvss_tda.runtime.jit import frozen, kernel
@@ -110,6 +110,15 @@ def from_condensed(given: np.ndarray, threshold: float) -> Matrix:
         square[u, u + 1 :] = given[at : at + n - u - 1]
         at += n - u - 1
     return from_upper(square, threshold)
+
+
+def from_graph(graph: Graph) -> Matrix:
+    """A missing edge is infinitely long."""
+    lengths, (earlier, later) = np.full((graph.n_vertices,) * 2, np.inf), graph.edges()
+    lengths[earlier, later] = graph.values
+    np.fill_diagonal(lengths, graph.births)
+    lengths = frozen(_mirrored(lengths), np.float64)
+    return Matrix(lengths, graph.births, float(graph.values.max()), graph.points)
 
 
 def from_upper(square: np.ndarray, threshold: float) -> Matrix:

@@ -1,0 +1,34 @@
+"""Puts the deaths that were found past the radius of a run into its result."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mvss_tda.engine.result import Persistence
+from mvss_tda.spectral.bars import diagram_order, outlast
+
+
+class Endings(NamedTuple):
+    """For each endless bar of a diagram, in order: where it dies, and with which edge."""
+
+    deaths: np.ndarray
+    edges: np.ndarray
+
+    @classmethod
+    def never(cls, count: int) -> "Endings":
+        return cls(np.full(count, np.inf), np.full((count, 2), -1))
+
+    def renamed(self, names: np.ndarray) -> "Endings":
+        return self._replace(edges=np.where(self.edges < 0, -1, names[self.edges]))
+
+    def enter(self, result: Persistence, dim: int) -> None:
+        bars = result.diagrams[dim]
+        endless = bars[:, 1] == np.inf
+        bars[endless, 1] = self.deaths
+        rows = np.flatnonzero(outlast(bars[:, 0], bars[:, 1], result.min_persistence))
+        rows = rows[diagram_order(bars.take(rows, axis=0))]
+        result.diagrams[dim] = bars.take(rows, axis=0)
+        if result._locations:
+            born, died = result._locations[dim]
+            died[endless] = np.sort(self.edges, axis=1)
+            result._locations[dim] = born[rows], died[rows]

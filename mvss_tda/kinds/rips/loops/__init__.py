@@ -1,0 +1,1 @@
+"""Finds where the last loops of a Rips filtration die, without listing the longer edges."""

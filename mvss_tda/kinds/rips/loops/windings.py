@@ -1,0 +1,184 @@
+"""The live loops as a table: windings[A, B] is a vector, with one entry for each loop.
+
+A closed path of edges winds by the sum over the clusters that it passes. Connected clusters lose
+no loop of the graph that they make, so each cocycle of their flag complex is one of the points'.
+If there are as many as loops are alive, the winding of a path is its homology class.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mvss_tda.algebra.columns import Columns
+from mvss_tda.algebra.field import plus
+from mvss_tda.algebra.order import filtration_order
+from mvss_tda.algebra.reduction import reduce
+from mvss_tda.kinds.rips.cocycles import cocycles_of
+from mvss_tda.kinds.rips.flag.edges import NEVER
+from mvss_tda.kinds.rips.graph import Graph
+from mvss_tda.kinds.rips.loops.clusters import Clusters
+from mvss_tda.runtime.crew import checkpoint
+from mvss_tda.runtime.jit import SLICE, inline, kernel, wide, writable
+
+_EDGES_AT_ONCE = 1 << 16
+
+
+class _Trees(NamedTuple):
+    """Union-find by size, which knows how the way from each parent to its child winds."""
+
+    parent: np.ndarray
+    size: np.ndarray
+    winding: np.ndarray
+
+
+def find_windings(graph: Graph, clusters: Clusters, spans: np.ndarray, prime: int) -> np.ndarray:
+    """The table of the loops that the clusters show. If they are coarse, those are too few.
+
+    Between clusters that no edge joins it is a guess, from the `spans` between their centres.
+    """
+    m = len(spans)
+    joined = _joined(graph, clusters.of_vertex, m)
+    first, second = np.nonzero(np.triu(joined, 1))
+    quotient = Graph.from_edges(np.zeros(m), first, second, np.zeros(len(first)))
+    cocycles = cocycles_of(quotient, np.arange(m, dtype=np.int32), [1], prime)[1]
+    windings = np.zeros((m, m, len(cocycles)), np.int32)
+    for loop, (edges, coefficients) in enumerate(cocycles):
+        windings[edges[:, 0], edges[:, 1], loop] = coefficients
+        windings[edges[:, 1], edges[:, 0], loop] = prime - coefficients
+    _guess_the_rest(windings, joined, spans, prime)
+    return windings
+
+
+def _joined(graph: Graph, cluster: np.ndarray, m: int) -> np.ndarray:
+    joined = np.zeros((m, m), bool)
+    _mark_edges(writable(graph.start, np.int64), writable(graph.later, np.int32), cluster, joined)
+    return joined | joined.T
+
+
+@kernel
+def _mark_edges(
+    start: np.ndarray, later: np.ndarray, cluster: np.ndarray, joined: np.ndarray
+) -> None:
+    for u in range(len(cluster)):
+        row = joined[cluster[u]]
+        for v in later[start[u] : start[u + 1]]:
+            row[np.uint32(cluster[np.uint32(v)])] = True
+
+
+def _guess_the_rest(
+    windings: np.ndarray, joined: np.ndarray, spans: np.ndarray, prime: int
+) -> None:
+    """The nearest pairs first, each through the cluster that lies best between."""
+    m = len(spans)
+    pairs = np.stack(np.triu_indices(m, 1), axis=1)
+    pairs = pairs.take(filtration_order(spans[pairs[:, 0], pairs[:, 1]]), axis=0)
+    rank = np.full((m, m), NEVER, np.int32)
+    known = np.flatnonzero(joined[pairs[:, 0], pairs[:, 1]])
+    rank[pairs[known, 0], pairs[known, 1]] = rank[pairs[known, 1], pairs[known, 0]] = known
+    for begin in range(0, len(pairs), step := 16 * SLICE // m):
+        checkpoint()
+        _guess_slice(windings, pairs, rank, prime, begin, min(begin + step, len(pairs)))
+
+
+@kernel
+def _guess_slice(
+    windings: np.ndarray, pairs: np.ndarray, rank: np.ndarray, prime: int, begin: int, end: int
+) -> None:
+    for pair in range(begin, end):
+        a, b = pairs[pair, 0], pairs[pair, 1]
+        if rank[a, b] != NEVER:
+            continue
+        from_a, from_b, best = rank[a], rank[b], np.int32(NEVER)
+        for c in range(len(rank)):
+            best = min(best, max(from_a[c], from_b[c]))
+        if best != NEVER:
+            via = pairs[best, 1] if pairs[best, 0] == a or pairs[best, 0] == b else pairs[best, 0]
+            for i in range(windings.shape[2]):
+                windings[a, b, i] = plus(wide(windings[a, via, i]), windings[via, b, i], prime)
+                windings[b, a, i] = plus(wide(windings[b, via, i]), windings[via, a, i], prime)
+        rank[a, b] = rank[b, a] = pair
+
+
+def first_cycles(
+    graph: Graph, cluster: np.ndarray, windings: np.ndarray, births: np.ndarray, prime: int
+) -> np.ndarray:
+    """For each of the ascending births, the winding of a cycle that is born then."""
+    n, count = graph.n_vertices, len(births)
+    early = np.flatnonzero(graph.values <= births[-1])
+    earlier = np.repeat(np.arange(n), np.diff(early.searchsorted(graph.start)))
+    order = filtration_order(values := graph.values.take(early))
+    ends = np.stack([earlier, graph.later.take(early)], axis=1).take(order, axis=0)
+    values = values.take(order)
+    trees = _Trees(np.arange(n), np.ones(n, np.int64), np.zeros((n, count), np.int32))
+    cycles, closed = np.empty((0, count), np.int32), np.empty((_EDGES_AT_ONCE, count), np.int32)
+    for begin in range(0, len(ends), _EDGES_AT_ONCE):
+        checkpoint()
+        some = slice(begin, begin + _EDGES_AT_ONCE)
+        wanted = births.take(births.searchsorted(values[some])) == values[some]
+        if found := _close_cycles(ends[some], wanted, cluster, windings, trees, prime, closed):
+            cycles = np.concatenate([cycles, closed[:found]])
+            cycles = cycles[are_independent(cycles, prime)]
+    return cycles
+
+
+@kernel
+def _close_cycles(
+    ends: np.ndarray,
+    wanted: np.ndarray,
+    cluster: np.ndarray,
+    windings: np.ndarray,
+    trees: _Trees,
+    prime: int,
+    closed: np.ndarray,
+) -> int:
+    """Grow a spanning forest. List the windings of the cycles that the wanted edges close."""
+    found = 0
+    for edge in range(len(ends)):
+        u, v = ends[edge, 0], ends[edge, 1]
+        a, b = _root(trees, u), _root(trees, v)
+        if a == b and not wanted[edge]:
+            continue
+        if trees.size[a] < trees.size[b]:
+            u, v, a, b = v, u, b, a
+        way = closed[found] if a == b else trees.winding[b]  # from a to u, to v, and to b
+        for i in range(len(way)):
+            back = (prime - _from_root(trees, v, i, prime)) % prime
+            there = plus(_from_root(trees, u, i, prime), windings[cluster[u], cluster[v], i], prime)
+            way[i] = plus(there, back, prime)
+        if a == b:
+            found += 1
+        else:
+            trees.parent[b], trees.size[a] = a, trees.size[a] + trees.size[b]
+    return found
+
+
+@inline
+def _root(trees: _Trees, v: int) -> int:
+    while trees.parent[v] != v:
+        v = trees.parent[v]
+    return v
+
+
+@inline
+def _from_root(trees: _Trees, v: int, i: int, prime: int) -> int:
+    total = 0
+    while trees.parent[v] != v:
+        total, v = plus(total, trees.winding[v, i], prime), trees.parent[v]
+    return total
+
+
+def are_independent(vectors: np.ndarray, prime: int) -> np.ndarray:
+    """For each row, whether it is no combination of those before it."""
+    rows, places = np.nonzero(vectors)
+    matrix = Columns.from_entries(rows, places, vectors[rows, places], len(vectors))
+    return reduce(matrix, vectors.shape[1], prime).pivots >= 0
+
+
+def modulo(vectors: np.ndarray, relation: np.ndarray, prime: int) -> np.ndarray:
+    """The vectors in the quotient by a non-zero one. They get one entry shorter."""
+    pivot = int(np.flatnonzero(relation)[0])
+    shares = np.delete(relation, pivot) * pow(int(relation[pivot]), -1, prime) % prime
+    rest = np.delete(vectors, pivot, axis=-1)
+    for i in np.flatnonzero(shares):
+        rest[..., i] = (rest[..., i] - vectors[..., pivot] * shares[i]) % prime
+    return rest
