@@ -169,9 +169,24 @@ def holos_rips(problem: Problem, collapse: str | None = None, edges: bool = Fals
     return Answer([rows[rows[:, 0] == dim, 1:] for dim in range(problem.max_dim + 1)], distances)
 
 
+def geoph_rips(problem: Problem) -> Answer:
+    import geoph
+
+    diagrams = geoph.ripsPersistenceDiagram2(problem.data, reduced_homology=False)
+    return Answer([np.array(bars).reshape(-1, 2) for bars in diagrams], "own")
+
+
+def _is_planar(problem: Problem) -> bool:
+    return problem.data.shape[1] == 2 and (problem.max_dim, problem.threshold) == (1, np.inf)
+
+
 class Engine(NamedTuple):
     distribution: str
     solvers: dict[str, Callable[..., Answer]]  # by the kind of problem
+    suits: Callable[[Problem], bool] | None = None  # if it takes only some problems of its kinds
+
+    def takes(self, problem: Problem) -> bool:
+        return problem.kind in self.solvers and (self.suits is None or self.suits(problem))
 
     @property
     def version(self) -> str | None:
@@ -215,5 +230,6 @@ ENGINES = {
     "giotto-ph": Engine("giotto-ph", _rips(giotto_rips)),
     "redzed": Engine("redzed-tda", _rips(redzed_rips)),
     "holos": Engine("holos-tda", _rips(holos_rips)),
+    "geoph": Engine("geoph", {"cloud": geoph_rips}, _is_planar),
     "cripser": Engine("cripser", {"image": cripser_image}),
 }

@@ -91,6 +91,30 @@ def crystal(cells: int, shake: float = 0) -> np.ndarray:
     return 4.05 * (atoms + shake * gaussian(len(atoms), 3))
 
 
+def noisy_circle(points: int) -> np.ndarray:
+    rng = np.random.default_rng(0)
+    angles = rng.uniform(0, 2 * math.pi, points)
+    return np.column_stack([np.cos(angles), np.sin(angles)]) + rng.normal(0, 0.05, (points, 2))
+
+
+def torus(points: int) -> np.ndarray:
+    """With radii 2 and 1, and uniform angles."""
+    tube, hole = np.random.default_rng(0).uniform(0, 2 * math.pi, (2, points))
+    width = 2 + np.cos(tube)
+    return np.column_stack([width * np.cos(hole), width * np.sin(hole), np.sin(tube)])
+
+
+def lorenz(points: int) -> np.ndarray:
+    """One orbit of the attractor, in steps of 0.02."""
+    from scipy.integrate import odeint
+
+    def velocity(point: np.ndarray, _time: float) -> tuple[float, float, float]:
+        x, y, z = point
+        return 10 * (y - x), x * (28 - z) - y, x * y - 8 / 3 * z
+
+    return odeint(velocity, (1, 1, 1), 0.02 * np.arange(1000 + points))[1000:]
+
+
 def gaussian(points: int, dimension: int) -> np.ndarray:
     return np.random.default_rng(0).normal(size=(points, dimension))
 

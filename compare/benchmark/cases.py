@@ -44,6 +44,10 @@ def _cube(name: str, speedup: float | None = None, **more: Any) -> Case:
     return Case(title, source, speedup, _collapsing(1, holos=_EDGES), **more)
 
 
+def _looped(name: str, make: Callable[[int], Any], points: int, **more: Any) -> Case:
+    return Case(f"{name}, {points:,} points, H1", lambda: Problem(make(points), 1), **more)
+
+
 def _image(make: Callable[..., Any], shape: tuple[int, ...], values: str = "cells") -> Problem:
     return Problem(make(*shape), len(shape) - 1, kind="image", values=values)
 
@@ -140,6 +144,15 @@ CASES = {
         "Gaussian 10,000 in R^10, H2, 1.9",
         lambda: Problem(inputs.gaussian(10_000, 10), 2, 1.9),
         tuning={"holos": _EDGES},
+    ),
+    "circle-5k": _looped("noisy circle", inputs.noisy_circle, 5000, speedup=5),
+    "circle-20k": _looped("noisy circle", inputs.noisy_circle, 20_000, speedup=3),
+    "lorenz": _looped("Lorenz attractor", inputs.lorenz, 5000, speedup=10),
+    "torus-100k": _looped("torus", inputs.torus, 100_000, with_peers=False),
+    "torus-100k-cut": Case(
+        "the same, to 0.098: just past its last birth",
+        lambda: Problem(inputs.torus(100_000), 1, 0.098),
+        with_peers=False,
     ),
     "cube-10k": _cube("cube-10k"),
     "cube-100k": _cube("cube-100k", 5, time_limit=30),

@@ -34,11 +34,11 @@ def print_setting(engines: Sequence[str], memory_cap: float) -> None:
 def print_race(ledger: Ledger, cases: Sequence[str], engines: Sequence[str]) -> None:
     table.print_header("case", *engines, "against the best peer", "target", "met")
     for name in cases:
-        case, kind = CASES[name], ledger.problem(name).kind
+        case, problem = CASES[name], ledger.problem(name)
         runs = {
             engine: ledger.run(name, engine)
             for engine in engines
-            if kind in ENGINES[engine].solvers and (case.with_peers or engine == OURS)
+            if ENGINES[engine].takes(problem) and (case.with_peers or engine == OURS)
         }
         cells = [_describe(runs[engine]) if engine in runs else "" for engine in engines]
         timings = {engine: one for engine, one in runs.items() if isinstance(one, Timing)}
