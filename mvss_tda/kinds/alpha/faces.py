@@ -26,57 +26,57 @@ def faces_of(layer: Layer, size: int, n_vertices: int) -> tuple[Layer, np.ndarra
     count, width = layer.vertices.shape
     places = np.empty((count, width if size < width else 1), np.int32)
     entries, moved = np.empty((2, places.size), np.uint32)
+    keys = np.empty((size, count, 4), np.uint32)
+    starts = np.zeros((size, n_vertices + 1), np.uint32)
+    _spell_out(layer.vertices, keys, starts, entries)
+    keys = keys.reshape(size, -1)
     for column in reversed(range(size)):
         checkpoint()
-        _sort_by(layer.vertices, size, column, np.zeros(n_vertices + 1, np.uint32), entries, moved)
+        _sort_by(keys[column], starts[column].cumsum(dtype=np.uint32), entries, moved)
         entries, moved = moved, entries
-    count = _drop_repeats(layer.vertices, size, entries, places)
+    count = _drop_repeats(keys, entries, places)
     faces = Layer(np.empty((count, size), np.uint32), np.empty((count, 4), np.uint32))
-    _write_out(layer, entries, faces)
+    _write_out(layer, keys, entries, faces)
     return faces, places
 
 
-@inline
-def _vertex(vertices: np.ndarray, size: int, entry: int, column: int) -> int:
-    skip = (size < vertices.shape[1]) & (column >= entry & 3)
-    return wide(vertices[entry >> 2, np.uint64(column + skip)])
-
-
 @kernel
-def _sort_by(
-    vertices: np.ndarray,
-    size: int,
-    column: int,
-    start: np.ndarray,
-    entries: np.ndarray,
-    moved: np.ndarray,
+def _spell_out(
+    vertices: np.ndarray, keys: np.ndarray, starts: np.ndarray, entries: np.ndarray
 ) -> None:
-    """One stable pass. The first, on the last column, makes up its own entries."""
+    """Write each entry's vertex in each column, and count them."""
     keep_small()
-    each = vertices.shape[1] if size < vertices.shape[1] else 1
-    later = column + 1 if each > 1 else 0  # how many faces take this column from the next one
+    each = len(entries) // max(len(vertices), 1)
+    for column in range(len(keys)):
+        skipping = column + 1 if each > 1 else 0  # the entries that take it from the next column
+        for k in range(len(vertices)):
+            own, following = vertices[k, column], vertices[k, column + (each > 1)]
+            key = keys[column, k]
+            key[0], key[1] = following if skipping else own, following if skipping > 1 else own
+            key[2], key[3] = following if skipping > 2 else own, own
+            starts[column, wide(own) + 1] += each - skipping
+            starts[column, wide(following) + 1] += skipping
     for k in range(len(vertices)):
-        start[wide(vertices[k, column]) + 1] += each - later
-        start[wide(vertices[k, column + (each > 1)]) + 1] += later
-    for vertex in range(1, len(start)):
-        start[vertex] += start[vertex - 1]
-    for k in range(len(vertices) if column == size - 1 else 0):
         for i in range(each):
             entries[each * k + i] = 4 * k + i
-    for entry in entries:
-        vertex = _vertex(vertices, size, wide(entry), column)
-        at = start[vertex]
-        moved[at], start[vertex] = entry, at + 1
 
 
 @kernel
-def _drop_repeats(vertices: np.ndarray, size: int, entries: np.ndarray, places: np.ndarray) -> int:
+def _sort_by(keys: np.ndarray, start: np.ndarray, entries: np.ndarray, moved: np.ndarray) -> None:
+    for entry in entries:
+        key = keys[entry]
+        at = start[key]
+        moved[at], start[key] = entry, at + 1
+
+
+@kernel
+def _drop_repeats(keys: np.ndarray, entries: np.ndarray, places: np.ndarray) -> int:
     keep_small()
     count, previous = 0, (-1, -1)
     for k in range(len(entries)):
         entry, key = wide(entries[k]), (0, 0)
-        for column in range(size):
-            key = key[1], key[0] << 31 | _vertex(vertices, size, entry, column)
+        for column in range(len(keys)):
+            key = key[1], key[0] << 31 | wide(keys[column, entry])
         entries[count] = entry
         count += (key[0] != previous[0]) | (key[1] != previous[1])
         places[entry >> 2, entry & 3], previous = count - 1, key
@@ -84,13 +84,13 @@ def _drop_repeats(vertices: np.ndarray, size: int, entries: np.ndarray, places: 
 
 
 @kernel
-def _write_out(layer: Layer, entries: np.ndarray, faces: Layer) -> None:
+def _write_out(layer: Layer, keys: np.ndarray, entries: np.ndarray, faces: Layer) -> None:
     keep_small()
-    size, width = faces.vertices.shape[1], layer.vertices.shape[1]
+    size, width = len(keys), layer.vertices.shape[1]
     for k in range(len(faces.vertices)):
         entry = wide(entries[k])
         for column in range(size):
-            faces.vertices[k, column] = _vertex(layer.vertices, size, entry, column)
+            faces.vertices[k, column] = keys[column, entry]
         shape = corners(layer.shapes, entry >> 2)
         a, b, c, d = with_last(shape, entry & 3, width) if size < width else shape
         faces.shapes[k, 0], faces.shapes[k, 1], faces.shapes[k, 2], faces.shapes[k, 3] = a, b, c, d

@@ -7,7 +7,7 @@ import numpy as np
 from mvss_tda.algebra.order import filtration_order, ranks
 from mvss_tda.kinds.simplicial.piece import DISCARDED, SimplicialPiece, signed_faces, signs_at
 from mvss_tda.runtime.crew import progressed
-from mvss_tda.runtime.jit import kernel
+from mvss_tda.runtime.jit import kernel, wide
 from mvss_tda.runtime.progress import announce
 from mvss_tda.spectral.contracts import Unfolding
 
@@ -35,24 +35,28 @@ class ListedPiece(SimplicialPiece):
         self.ranks: list[np.ndarray] = []
         if orders is None:
             orders = [filtration_order(complex.layer_values(dim)) for dim in range(top + 2)]
+        is_taken, rank = np.zeros(len(orders[0]), bool), ranks(orders[0])
         for dim in range(top + 1):
             progressed(dim, dim + 1)
-            self._match_layer(dim, orders[dim], orders[dim + 1])
+            self.ranks.append(rank)
+            rank = ranks(orders[dim + 1])
+            is_taken = self._match_layer(dim, orders[dim], rank, is_taken)
 
-    def _match_layer(self, dim: int, order: np.ndarray, order_above: np.ndarray) -> None:
+    def _match_layer(
+        self, dim: int, order: np.ndarray, rank_above: np.ndarray, is_taken: np.ndarray
+    ) -> np.ndarray:
+        """`is_taken` marks those that are matched downward. Return the same for the next layer."""
         values, values_above = self.complex.layer_values(dim), self.complex.layer_values(dim + 1)
-        rank, partner = ranks(order), np.full(len(order), UNMATCHED, np.int32)
-        facets = self.complex.layer_facets(dim + 1)
-        _match_apparent(facets, ranks(order_above), values_above, rank, values, partner)
-        critical = partner == UNMATCHED
-        if dim:
-            critical[self.partners[-1][self.partners[-1] != UNMATCHED]] = False
-        cell_places = order[critical[order]]
-        self.ranks.append(rank)
+        first = np.full(len(order), len(rank_above), np.int32)
+        partner, taken_above = np.full_like(first, UNMATCHED), np.empty(len(rank_above), bool)
+        facets, rank = self.complex.layer_facets(dim + 1), self.ranks[dim]
+        _match_apparent(facets, rank_above, values_above, rank, values, first, partner, taken_above)
+        cell_places = order.compress(((partner == UNMATCHED) & ~is_taken).take(order))
         self.partners.append(partner)
         self.cell_places.append(cell_places)
         self.cells.append(self.complex.layer(dim).take(cell_places, axis=0))
-        self.values.append(values[cell_places])
+        self.values.append(values.take(cell_places))
+        return taken_above
 
     def sites(self, dim: int, top: int) -> np.ndarray:
         """A cell's own vertices, padded with -1; or in a flag complex the ends of its last edge."""
@@ -81,7 +85,9 @@ class ListedPiece(SimplicialPiece):
         row[own] = np.arange(len(own))
         above = self.cell_places[dim + 1] if bounding else partners[:0]
         facets = self.complex.layer_facets(dim + 1).take(np.concatenate([above, partners]), axis=0)
-        positions = (facets[len(above) :] == matched[:, None]).argmax(axis=1).astype(np.int32)
+        positions = np.zeros(len(matched), np.int32)
+        for i in range(1, dim + 2):
+            positions += (facets[len(above) :, i] == matched) * np.int32(i)
         return Unfolding(
             *signed_faces(row.take(facets), len(above), positions, prime),
             row[self.complex.find(names)],
@@ -98,18 +104,21 @@ def _match_apparent(
     values_above: np.ndarray,
     rank: np.ndarray,
     values: np.ndarray,
+    first: np.ndarray,
     partner: np.ndarray,
+    is_taken: np.ndarray,
 ) -> None:
     """Give each simplex its first cofacet, if it is that one's last facet and of equal value."""
     for above in range(len(facets)):
-        for facet in facets[above]:
-            if partner[facet] == UNMATCHED or rank_above[above] < rank_above[partner[facet]]:
-                partner[facet] = above
-    for simplex in range(len(partner)):
-        above = partner[simplex]
-        if above == UNMATCHED or values_above[above] != values[simplex]:
-            partner[simplex] = UNMATCHED
-            continue
-        for facet in facets[above]:
-            if rank[facet] > rank[simplex]:
-                partner[simplex] = UNMATCHED
+        for i in range(facets.shape[1]):
+            facet = np.uint32(facets[above, i])
+            first[facet] = min(first[facet], rank_above[above])
+    for above in range(len(facets)):
+        latest = 0  # a rank, above the place that has it
+        for i in range(facets.shape[1]):
+            facet = np.uint32(facets[above, i])
+            latest = max(latest, wide(rank[facet]) << 32 | wide(facet))
+        last = latest & 0xFFFF_FFFF
+        is_pair = (first[last] == rank_above[above]) & (values[last] == values_above[above])
+        partner[last] = max(partner[last], np.int32((above + 1) * is_pair - 1))
+        is_taken[above] = is_pair
