@@ -53,6 +53,17 @@ def test_tasks_run_on_the_cluster_with_their_own_data(client):
     assert result.report.task_bytes < POINTS.nbytes / 3
 
 
+def test_parts_are_triangulated_on_the_cluster(client):
+    def executed():
+        return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+    with joblib.parallel_config(backend="threading"):
+        expected, before = mv.alpha(POINTS, periodic=1, field=3, cover=2).diagrams, executed()
+    result = mv.alpha(POINTS, periodic=1, field=3, cover=6, memory_limit="200MB")
+    assert_diagrams(result, expected)
+    assert executed() - before > result.report.pieces
+
+
 @pytest.mark.parametrize("workers", [1, 2])
 def test_no_more_tasks_run_at_once_than_were_allowed(client, workers):
     def nap(_):

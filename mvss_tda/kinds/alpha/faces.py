@@ -26,10 +26,9 @@ def faces_of(layer: Layer, size: int, n_vertices: int) -> tuple[Layer, np.ndarra
     count, width = layer.vertices.shape
     places = np.empty((count, width if size < width else 1), np.int32)
     entries, moved = np.empty((2, places.size), np.uint32)
-    keys = np.empty((size, count, 4), np.uint32)
+    keys = np.empty((size, 4 * count), np.uint32)
     starts = np.zeros((size, n_vertices + 1), np.uint32)
-    _spell_out(layer.vertices, keys, starts, entries)
-    keys = keys.reshape(size, -1)
+    _spell_out(layer.vertices, keys.reshape(size, count, 4), starts, entries)
     for column in reversed(range(size)):
         checkpoint()
         _sort_by(keys[column], starts[column].cumsum(dtype=np.uint32), entries, moved)

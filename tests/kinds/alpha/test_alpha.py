@@ -8,6 +8,7 @@ import pytest
 
 import mvss_tda as mv
 from mvss_tda.geometry import search
+from mvss_tda.geometry.delaunay import Triangulation
 from mvss_tda.kinds.alpha.cloud import Scale, as_balls
 from mvss_tda.kinds.alpha.complex import Alpha
 from tests import oracle
@@ -224,6 +225,27 @@ def test_a_box_too_small_is_refused(points, sides, cover):
     sides = np.broadcast_to(sides, points.shape[1])
     result = mv.alpha(tiled(points, sides, (0, 1, 2)), periodic=3 * sides, cover=cover)
     assert result.betti_numbers(99) == ([1, 2, 1], [1, 3, 3, 1])[len(sides) - 2]
+
+
+def test_a_mapped_cloud_stays_on_disk(tmp_path):
+    strip = np.random.default_rng(0).random((300_000, 2)) * [300, 1]
+    np.save(tmp_path / "strip.npy", strip)
+    mapped, options = np.load(tmp_path / "strip.npy", mmap_mode="r"), {"min_persistence": 0.03}
+    expected = mv.alpha(strip, cover=2, **options).diagrams
+    result, peak = oracle.traced(lambda: mv.alpha(mapped, memory_limit="12MB", **options))
+    assert_diagrams(result, expected)
+    assert peak < 12e6 < 48 * len(strip) < result.report.spilled_bytes
+
+
+def test_parts_take_in_few_points_beyond_their_own(monkeypatch):
+    sizes, insert = [], Triangulation.insert
+    monkeypatch.setattr(Triangulation, "insert", lambda *a: sizes.append(len(a[1])) or insert(*a))
+    points = np.random.default_rng(0).random((20_000, 2))
+    mv.alpha(points, cover=8)
+    assert sum(sizes) < 1.3 * len(points)
+    sizes.clear()
+    mv.alpha(on_sphere(5000, 3, np.random.default_rng(0)), cover=8, n_jobs=1)
+    assert sum(sizes) == 5000  # the first part takes all, and serves the others
 
 
 def test_a_memmap_and_a_file_are_read(tmp_path):
