@@ -87,8 +87,8 @@ class CubicalPersistence(Plotting, TransformerMixin, BaseEstimator):
         return tags
 
 
-def _some_images(X: Any) -> list[Any]:
-    if not (images := as_images(X)):
+def _some_images(X: Any) -> Any:
+    if not len(images := as_images(X)):
         raise ValueError("X holds no image")
     return images
 

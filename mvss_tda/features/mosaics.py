@@ -17,10 +17,11 @@ from mvss_tda.engine.result import Persistence
 from mvss_tda.engine.run import start_run
 from mvss_tda.kinds.cubical.checks import as_pixels
 from mvss_tda.kinds.cubical.image import Image
+from mvss_tda.runtime.memory import retain_freed
 from mvss_tda.runtime.samples import naming_sample
 from mvss_tda.runtime.workers import task_runner
 
-_MOSAIC = 1 << 17  # pixels: the cost of a call has faded, and the work still fits the cache
+_MOSAIC = 1 << 19  # pixels: each step is then long enough for threads to share the GIL
 
 Diagrams = list[np.ndarray]
 Batch = tuple[int, Sequence[Any]]  # the number of its first sample, and the samples
@@ -38,15 +39,18 @@ class ImageJob(NamedTuple):
         batches, found = list(self._batches(samples)), dict[int, list[Diagrams]]()
         at_once = max(min(self.options.workers, len(batches)), 1)
         options = self.options._replace(workers=self.options.workers // at_once)
-        job = self._replace(options=options._replace(progress=False) if samples[1:] else options)
+        job = self._replace(
+            options=options._replace(progress=False) if len(samples) > 1 else options
+        )
+        retain_freed()
         with task_runner(at_once) as run:
             run(job._of_batch, batches, found.update)
         return [diagrams for first, _ in batches for diagrams in found[first]]
 
     def _batches(self, samples: Sequence[Any]) -> Iterator[Batch]:
         first = 0
-        for shape, alike in itertools.groupby(samples, _plain_shape):
-            run, joins = list(alike), shape and not np.any(self.periodic)
+        for shape, run in _runs_of_one_shape(samples):
+            joins = shape and not np.any(self.periodic)
             size = max(_MOSAIC // max(math.prod(shape), 1), 1) if joins else 1
             yield from ((first + at, run[at : at + size]) for at in range(0, len(run), size))
             first += len(run)
@@ -55,7 +59,7 @@ class ImageJob(NamedTuple):
         first, samples = batch
         if len(samples) > 1:
             with suppress(TypeError, ValueError):  # one by one, the error will name its sample
-                return {first: self._of_mosaic(np.array(samples))}
+                return {first: self._of_mosaic(np.asarray(samples))}
         return {first: [self._of_one(*both) for both in enumerate(samples, first)]}
 
     def _of_one(self, number: int, sample: Any) -> Diagrams:
@@ -65,10 +69,10 @@ class ImageJob(NamedTuple):
         return [found[d][self.order(shape, d, found[d])] for d in self.dims]
 
     def _of_mosaic(self, stack: np.ndarray) -> list[Diagrams]:
+        as_pixels(stack.ravel())  # its checks, before the type changes
         count, length, *rest = stack.shape
-        mosaic = np.empty((count, length + 1, *rest))
-        mosaic[:, :length] = as_pixels(stack.ravel())[0].reshape(stack.shape)
-        mosaic[:, length] = np.inf
+        mosaic = np.empty((count, length + 1, *rest), np.result_type(stack, np.float32))
+        mosaic[:, :length], mosaic[:, length] = stack, np.inf
         options = self.options._replace(cover=self.options.cover or 1, locations=True)
         result = self._compute(Image.of(mosaic.reshape(-1, *rest), self.values, False), options)
         by_dim = []
@@ -85,15 +89,19 @@ class ImageJob(NamedTuple):
             return run.compute(image, max(self.dims))
 
 
-def _plain_shape(sample: Any) -> tuple[int, ...]:
-    return sample.shape if type(sample) is np.ndarray else ()
-
-
-def as_images(X: Any) -> list[Any]:
-    """The samples of a transformer's X. The rows of a 2D array are signals."""
+def as_images(X: Any) -> Any:
+    """The sequence of a transformer's samples. The rows of a 2D array are signals."""
     if hasattr(X, "columns"):  # one column of images is what `set_output` leaves
         X = X[X.columns[0]] if X.shape[1] == 1 else X.to_numpy()
-    images = list(X)
-    if images and np.isscalar(images[0]):
+    images = X if type(X) is np.ndarray and X.ndim > 1 else list(X)
+    if len(images) and np.isscalar(images[0]):
         raise ValueError("X must be a collection of images; for a single one, wrap it: [X]")
     return images
+
+
+def _runs_of_one_shape(samples: Any) -> Iterator[tuple[tuple[int, ...], Any]]:
+    """The shape of anything but a plain array counts as (), and such samples are never joined."""
+    if isinstance(samples, np.ndarray):
+        return iter([(samples.shape[1:], samples)])
+    runs = itertools.groupby(samples, lambda one: one.shape if type(one) is np.ndarray else ())
+    return ((shape, list(run)) for shape, run in runs)

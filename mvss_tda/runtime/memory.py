@@ -75,3 +75,11 @@ def release_freed() -> None:
     """Give the system what the workers have freed: glibc would keep it for their threads alone."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)
+
+
+def retain_freed() -> None:
+    """Spare a loop over arrays of a few MB the cost of fetching them from the system each time.
+
+    glibc keeps up to twice the largest block that was ever freed, if that was under 32 MB.
+    """
+    bytes(24 << 20)  # never touched, so it costs nothing

@@ -63,6 +63,8 @@ class CubicalPersistence(Transformer):
             return map_warning_once(partial(self._every_bar, dims), images, options.workers)
         options = options._replace(min_persistence=float(self.min_persistence))
         rows = ImageJob(dims, values, False, options, partial(_row_order, values)).diagrams(images)
+        if isinstance(images, np.ndarray) and not _is_line(values, images.shape[1:]):
+            return rows
         for image, row in zip(images, rows, strict=True):
             if getattr(image, "dtype", None) is _SINGLE and _is_line(values, image.shape):
                 row[:] = [b if d else b.astype(_SINGLE) for d, b in zip(dims, row, strict=True)]

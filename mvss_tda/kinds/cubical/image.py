@@ -25,7 +25,8 @@ _BYTES_PER_PIXEL = {
     3: 100,
     4: 220,
 }  # by the number of axes, for noise, which is worst
-_QUICK_PIXELS = 1 << 19  # in a block that stays near the cache
+_FEW_PIXELS = {1: 10**6, 2: 10**6, 3: 300_000, 4: 100_000}  # quicker than starting workers
+_QUICK_PIXELS = {1: 1 << 20, 2: 1 << 20, 3: 1 << 19, 4: 1 << 19}  # a block stays near the cache
 _QUICK_BLOCKS = 64  # beyond which blocks grow too, since each overlap costs a millisecond of Python
 _LARGEST_BLOCK = 1 << 21
 
@@ -64,10 +65,11 @@ class Image(Complex):
         return _BYTES_PER_PIXEL[len(self.axes)] * self.n_vertices
 
     def quick_count(self, top: int) -> float:
-        if (count := self.n_vertices / _QUICK_PIXELS) < 0.2:
+        if self.pixels.size < _FEW_PIXELS[len(self.axes)]:
             return 1
+        count = self.pixels.size / _QUICK_PIXELS[len(self.axes)]
         balanced = min(count, math.sqrt(count * _QUICK_BLOCKS))
-        return max(balanced, self.n_vertices / _LARGEST_BLOCK, 2)
+        return max(balanced, self.pixels.size / _LARGEST_BLOCK, 2)
 
     def copy(self, windows: list[Window]) -> np.ndarray:
         """The pixels in some windows. Those that are absent, or past the edge, enter last."""
@@ -76,7 +78,8 @@ class Image(Complex):
             dtype = np.result_type(dtype, np.float32)
         copy = np.empty([window.length for window in windows], dtype)
         last = _extremes(dtype)[not self.superlevel]
-        copy[...] = last
+        for axis in range(copy.ndim):
+            copy.swapaxes(0, axis)[[0, -1]] = last
         for runs in itertools.product(*(window.runs() for window in windows)):
             target, source = zip(*runs, strict=True)
             copy[target] = self.pixels[source]

@@ -1,7 +1,6 @@
 """Numbers the cells of a box, plane after plane, and turns a stencil's moves into additions."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
@@ -87,20 +86,23 @@ class Lattice:
             places[:, axis] = self.windows[axis].places(2 * along + places[:, axis])
         return places
 
-    @cached_property
-    def positions(self) -> np.ndarray:
-        """For each pixel of the box, where it stands in the flattened image."""
-        positions = np.zeros(1, np.int64)
-        for window in self.windows:
-            positions = np.add.outer(positions * window.axis.length, window.sources).ravel()
-        return positions
+    def positions(self, pixels: np.ndarray) -> np.ndarray:
+        """Where some pixels of the box stand in the flattened image."""
+        *leading, last = self.windows
+        rows = np.zeros(1, np.int64)
+        for window in leading:
+            rows = np.add.outer(rows * window.axis.length, window.sources).ravel()
+        row = pixels // last.length
+        return (rows * last.axis.length).take(row) + last.sources.take(pixels - row * last.length)
 
     def cut_vertices(self) -> np.ndarray:
-        """The vertices that the box shares with the rest of the grid."""
-        shared = np.zeros(self.shape, bool)
+        """The vertices that the box shares with the rest of the grid, some more than once."""
+        found = [np.empty(0, np.int64)]
         for axis, window in enumerate(self.windows):
-            shared.swapaxes(0, axis)[window.cuts() >> 1] = True
-        return np.flatnonzero(shared) + self.margin
+            if len(cuts := window.cuts()):
+                along = [cuts >> 1 if k == axis else np.arange(n) for k, n in enumerate(self.shape)]
+                found.append(np.ravel_multi_index(np.ix_(*along), self.shape).ravel())
+        return np.concatenate(found) + self.margin
 
     def _periods(self) -> np.ndarray:
         periods = np.zeros(len(self.stencil.paths), np.int64)

@@ -129,7 +129,7 @@ class CubicalPiece(Piece):
         return Bars(ends, sites)
 
     def _positions(self, cells: np.ndarray, codes: np.ndarray) -> np.ndarray:
-        return self._lattice.positions.take(cells + self._to_owner.take(codes))
+        return self._lattice.positions(cells + self._to_owner.take(codes))
 
     def _keep(self, node_dim: int, link_dim: int, merged: Merged) -> None:
         self._graphs[node_dim] = merged.terms
