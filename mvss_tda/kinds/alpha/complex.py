@@ -20,7 +20,7 @@ from mvss_tda.kinds.listed.complex import Listed
 from mvss_tda.kinds.listed.filtered import as_listed as read_tree
 from mvss_tda.spectral.contracts import Complex, Patchwork
 
-_BYTES_PER_POINT = {2: 700, 3: 3000}  # of a patch, at its peak
+_BYTES_PER_POINT = {2: 700, 3: 3500}  # of a patch, at its peak
 _QUICK_PATCH = {2: 125_000, 3: 100_000}  # points
 _SMALL = {2: 50_000, 3: 12_000}  # up to here, one patch is fastest
 
