@@ -12,6 +12,7 @@ from sklearn.compose import ColumnTransformer
 import mvss_tda as mv
 from mvss_gtda.homology import VietorisRipsPersistence
 from mvss_gudhi import CubicalComplex, RipsComplex
+from mvss_gudhi.dtm_rips_complex import DTMRipsComplex
 from mvss_gudhi.sklearn import CubicalPersistence, RipsPersistence
 from mvss_ripser import ripser
 from tests.adapters.ripser.checks import (
@@ -351,3 +352,12 @@ def test_inf_leaves_a_pixel_out_of_an_array_and_of_a_perseus_file(hole, tmp_path
         assert diagrams == [[[1, INF]], [[1, 4], [1, hole]]]
     bars = CubicalComplex(perseus_file=path).persistence()
     assert bars == [(1, (1, hole)), (1, (1, 4)), (0, (1, INF))]
+
+
+def test_dtm_weights_move_the_bars_of_a_rectangle():
+    """https://github.com/giotto-ai/giotto-tda/issues/594"""
+    tree = DTMRipsComplex(RECT, k=2).create_simplex_tree(2).compute_persistence()
+    for dim, bars in enumerate(RECT_BARS):
+        np.testing.assert_allclose(
+            tree.persistence_intervals_in_dimension(dim), np.add(bars, 18**0.5)
+        )

@@ -1,1 +1,1 @@
-"""What the ripser.py and giotto-tda adapters share: input and rounding in float32. Internal."""
+"""What adapters share: standing in for a peer, and input and rounding in float32. Internal."""

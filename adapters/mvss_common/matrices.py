@@ -12,7 +12,7 @@ def as_square(given: Any) -> Any:
     """A dense or a sparse square matrix of real numbers."""
     matrix = given if sparse.issparse(given) else as_real(given, "the distance matrix")
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise ValueError(f"the distance matrix is not square: its shape is {matrix.shape}")
+        raise ValueError(f"Distance matrix is not square: its shape is {matrix.shape}")
     return matrix
 
 

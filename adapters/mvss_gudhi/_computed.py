@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 from functools import cached_property
 from itertools import repeat
 
-import gudhi
 import numpy as np
 
+from mvss_gudhi import _peer
 from mvss_gudhi._delaunay import Delaunay
 from mvss_gudhi._pairing import Bars, Pairing, outlasts
 from mvss_gudhi._skeleton import Skeleton
@@ -69,7 +69,7 @@ class Computed(Barcode):
     """
 
     def __init__(
-        self, tree: gudhi.SimplexTree, dim_max: bool, min_persistence: float, options: Options
+        self, tree: _peer.SimplexTree, dim_max: bool, min_persistence: float, options: Options
     ) -> None:
         skeleton: Skeleton | Delaunay | None = getattr(tree, "_skeleton", None)
         self._complex, self._dim_max = skeleton or as_listed(tree), dim_max

@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Literal
 
-import gudhi
 import numpy as np
 
+from mvss_gudhi import _peer
 from mvss_tda.backend import Alpha, Options, Scale, as_balls, as_listed, diagrams_of
 
 Filtration = Literal["alpha", "cech"]
@@ -68,10 +68,10 @@ class Delaunay:
         assert self._alpha is not None
         return [len(layer) for layer in self._alpha.listed().layers if len(layer)]
 
-    def listed(self) -> gudhi.SimplexTree:
+    def listed(self) -> _peer.SimplexTree:
         """A plain GUDHI tree with every simplex."""
         filtration, points, weights, precision, threshold, squared = self.arguments
-        builder = gudhi.DelaunayComplex(points, weights, precision)
+        builder = _peer.DelaunayComplex(points, weights, precision)
         return builder.create_simplex_tree(threshold, filtration, squared)
 
 

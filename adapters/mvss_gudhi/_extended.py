@@ -6,9 +6,9 @@ highest is met at t - 2 on the way up, and at 2 - t on the way down.
 
 from typing import NamedTuple
 
-import gudhi
 import numpy as np
 
+from mvss_gudhi import _peer
 from mvss_gudhi._computed import Diagram
 from mvss_gudhi._inputs import NULL_VERTEX
 from mvss_gudhi._pairing import Pairing
@@ -24,7 +24,7 @@ class Scale(NamedTuple):
         return self.lowest + self.span * (2 - np.abs(values))
 
 
-def scale_before(tree: gudhi.SimplexTree) -> Scale:
+def scale_before(tree: _peer.SimplexTree) -> Scale:
     """The scale of a tree that is about to be extended."""
     apex = 1 + max((vertex for (vertex,), _ in tree.get_skeleton(0)), default=0)
     if apex in (NULL_VERTEX, 1 << 31):
@@ -35,7 +35,7 @@ def scale_before(tree: gudhi.SimplexTree) -> Scale:
     return Scale(min(values), max(values) - min(values))
 
 
-def scale_after(tree: gudhi.SimplexTree) -> Scale:
+def scale_after(tree: _peer.SimplexTree) -> Scale:
     """The scale of a tree that GUDHI extended before it became ours.
 
     GUDHI hides it, but copies it with the tree, and shows it in decoding a bar over the full range.
@@ -44,7 +44,7 @@ def scale_after(tree: gudhi.SimplexTree) -> Scale:
     if apex == _APEX and not values:
         return Scale(0, 0)
     if apex == _APEX:
-        probe = gudhi.SimplexTree(tree)
+        probe = _peer.SimplexTree(tree)
         probe.prune_above_dimension(-1)
         for simplex, value in (([0], _APEX), ([1], -2), ([0, 1], -1)):
             probe.insert(simplex, value)
@@ -73,5 +73,5 @@ def subdiagrams(pairing: Pairing, scale: Scale, min_persistence: float) -> list[
     return diagrams
 
 
-def _vertex_values(tree: gudhi.SimplexTree) -> list[float]:
+def _vertex_values(tree: _peer.SimplexTree) -> list[float]:
     return [value for _, value in tree.get_skeleton(0)]

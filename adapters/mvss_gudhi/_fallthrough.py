@@ -5,9 +5,12 @@ from collections.abc import Callable, Sequence
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder
-from importlib.util import find_spec
+from importlib.util import find_spec, spec_from_file_location
 from types import ModuleType
 from typing import Any
+
+# These take GUDHI's complexes by relative imports. Run under our name, their files get ours.
+_RUN_AS_OURS = ("mvss_gudhi.cover_complex", "mvss_gudhi.tensorflow")
 
 
 def _original(module: str) -> str:
@@ -21,15 +24,16 @@ def exported_by(module: str) -> list[str]:
 
 def names_for(module: str) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
     """The `__getattr__` and `__dir__` of one of our modules."""
+    original = import_module(_original(module))  # now, as a script may put ours in its place
 
     def look_up(name: str) -> Any:
-        found = getattr(import_module(_original(module)), name)
+        found = getattr(original, name)
         if isinstance(found, ModuleType) and found.__name__ == _original(f"{module}.{name}"):
             return import_module(f"{module}.{name}")  # we may have our own, not yet imported
         return found
 
     def list_names() -> list[str]:
-        return sorted({*vars(sys.modules[module]), *dir(import_module(_original(module)))})
+        return sorted({*vars(sys.modules[module]), *dir(original)})
 
     return look_up, list_names
 
@@ -45,7 +49,10 @@ class _Aliases(MetaPathFinder, Loader):
         parent = fullname.rpartition(".")[0]
         if sys.modules[parent].__name__ == parent and PathFinder.find_spec(fullname, path):
             return None  # one of our own files
-        return ModuleSpec(fullname, self) if find_spec(_original(fullname)) else None
+        original = find_spec(_original(fullname))
+        if original and fullname in _RUN_AS_OURS:
+            return spec_from_file_location(fullname, original.origin)
+        return original and ModuleSpec(fullname, self)
 
     def exec_module(self, module: ModuleType) -> None:
         sys.modules[module.__name__] = import_module(_original(module.__name__))

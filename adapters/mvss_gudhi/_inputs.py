@@ -2,6 +2,7 @@
 
 import math
 import operator
+from collections.abc import Iterable
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -49,17 +50,39 @@ def as_coordinates(given: Any) -> np.ndarray:
     return points
 
 
+def as_clouds_in_one_space(landmarks: Any, witnesses: Any) -> list[np.ndarray | None]:
+    clouds = [None if given is None else as_coordinates(given) for given in (landmarks, witnesses)]
+    if len({cloud.shape[1] for cloud in clouds if cloud is not None and len(cloud)}) > 1:
+        raise ValueError("the landmarks and the witnesses differ in their number of coordinates")
+    return clouds
+
+
 def as_weights(given: Any, count: int) -> np.ndarray:
     weights = as_real(given, "weights").astype(np.float64)
-    if weights.shape != (count,) or not np.isfinite(weights).all():
-        raise ValueError(f"weights must be one finite number for each of the {count} points")
+    wanted = f"weights must be one finite number for each of the {count} points"
+    if weights.shape != (count,):
+        raise ValueError(f"Inconsistency between the number of points and weights: {wanted}")
+    if not np.isfinite(weights).all():
+        raise ValueError(wanted)
     return weights
 
 
-def check_precision(given: Any) -> str:
-    if given not in (known := get_args(Precision)):
-        raise ValueError(f"precision must be one of {list(known)}, not {given!r}")
+def check_choice(given: Any, name: str, known: Iterable[Any], opening: str) -> Any:
+    """The opening is GUDHI's, for the tests that match on it."""
+    if not any(given is one or (isinstance(given, str) and given == one) for one in known):
+        raise ValueError(f"{opening}: {name} must be one of {list(known)}, not {given!r}")
     return given
+
+
+def check_precision(given: Any, opening: str = "Unknown precision") -> str:
+    return check_choice(given, "precision", get_args(Precision), opening)
+
+
+def refuse_radii() -> ValueError:
+    return ValueError(
+        "Weighted Alpha complex cannot output square root filtration values, as a value can be "
+        "negative: weights need output_squared_values=True"
+    )
 
 
 def check_vertices(vertices: Any) -> None:

@@ -9,30 +9,31 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import Any, Self
 
-import gudhi
-
+from mvss_gudhi import _peer
 from mvss_gudhi._delaunay import Delaunay
 from mvss_gudhi._skeleton import Skeleton
 
-# Older bindings construct an empty tree unasked, which would then pass for the complex.
-if type(gudhi.SimplexTree).__module__ != "nanobind":
-    raise ImportError(f"mvss_gudhi needs gudhi 3.12 or later, not {gudhi.__version__}")
-
 _ITERATORS = ("get_boundaries", "get_filtration", "get_simplices", "get_skeleton")
+
+# We call its constructor, since that of GUDHI's subclass looks up a name that `install` rebinds.
+_Native: Any = _peer.SimplexTree.__base__
 
 _listing = threading.RLock()
 
 
-class LazyTree(gudhi.SimplexTree):
+class LazyTree(_peer.SimplexTree):
     _skeleton: Skeleton | Delaunay | None = None  # set for as long as the simplices are not listed
     _pers: Any = None  # where GUDHI keeps the result of `compute_persistence`
 
-    def __init__(self, other: gudhi.SimplexTree | None = None) -> None:
-        if other is not None and not isinstance(other, gudhi.SimplexTree):
-            raise TypeError(f"other must be a SimplexTree or None, not {type(other).__name__}")
+    def __init__(self, other: _peer.SimplexTree | None = None) -> None:
+        if other is not None and not isinstance(other, _peer.SimplexTree):
+            raise TypeError(
+                "`other` argument requires to be of type `SimplexTree`, or `None`, not "
+                + type(other).__name__
+            )
         self._skeleton = getattr(other, "_skeleton", None)
         if self._skeleton is None:
-            super().__init__(other)
+            _Native.__init__(self, *([] if other is None else [other]))
 
     @classmethod
     def _deferring(cls, skeleton: Skeleton | Delaunay) -> Self:
@@ -41,7 +42,7 @@ class LazyTree(gudhi.SimplexTree):
         return tree
 
     @classmethod
-    def _adopting(cls, tree: gudhi.SimplexTree) -> Self:
+    def _adopting(cls, tree: _peer.SimplexTree) -> Self:
         """Take over a plain tree that nobody else holds."""
         tree.__class__ = cls
         return tree
@@ -52,7 +53,7 @@ class LazyTree(gudhi.SimplexTree):
                 # Built apart, so that an interrupt or a lack of memory leaves no half of a tree.
                 listed = self._skeleton.listed()
                 try:
-                    gudhi.SimplexTree.__init__(self, listed)
+                    _Native.__init__(self, listed)
                 finally:
                     self._skeleton = None
 
@@ -63,11 +64,11 @@ class LazyTree(gudhi.SimplexTree):
 
     def __eq__(self, other: object) -> bool:
         # Python asks the subclass first, so this also serves `plain == lazy`.
-        if not isinstance(other, gudhi.SimplexTree):
+        if not isinstance(other, _peer.SimplexTree):
             return NotImplemented
-        return bool(self) and bool(other) and gudhi.SimplexTree.__eq__(self, other)
+        return bool(self) and bool(other) and _peer.SimplexTree.__eq__(self, other)
 
-    __hash__ = gudhi.SimplexTree.__hash__
+    __hash__ = _peer.SimplexTree.__hash__
 
     def dimension(self) -> int:
         """The highest dimension of a simplex.
@@ -83,7 +84,7 @@ class LazyTree(gudhi.SimplexTree):
 
 
 def _listing_first(name: str) -> Callable[..., Any]:
-    method = getattr(gudhi.SimplexTree, name)
+    method = getattr(_peer.SimplexTree, name)
     iterates = name in _ITERATORS
 
     @functools.wraps(method)
@@ -101,6 +102,6 @@ def _holding(tree: LazyTree, simplices: Iterator[Any]) -> Iterator[Any]:
     yield from simplices
 
 
-for _name in ("__getstate__", *(name for name in dir(gudhi.SimplexTree) if name[0] != "_")):
+for _name in ("__getstate__", *(name for name in dir(_peer.SimplexTree) if name[0] != "_")):
     if _name not in vars(LazyTree) and _name != "create_from_array":
         setattr(LazyTree, _name, _listing_first(_name))

@@ -108,8 +108,9 @@ class Pairing:
         for row in np.flatnonzero(chosen[:, 0] < 0)[:1]:
             kind, face = ("flag", "edge") if size > 1 else ("lower-star", "vertex")
             raise ValueError(
-                f"these generators need a {kind} complex, but no {face} of the simplex "
-                f"{complex.name(simplices[row, ::-1])} has its value, {values[row]}"
+                f"{kind.replace('-', '_')}_persistence_generators() requires a {kind} complex: no "
+                f"{face} of the simplex {complex.name(simplices[row, ::-1])} has its value, "
+                f"{values[row]}"
             )
         return complex.labels[chosen]
 

@@ -4,11 +4,12 @@ import math
 from collections import Counter
 from functools import cached_property
 
-import gudhi
 import numpy as np
 
+from mvss_gudhi import _peer
 from mvss_tda.backend import (
     Flag,
+    Weights,
     as_distances,
     greedy_clique,
     largest_clique,
@@ -23,13 +24,21 @@ _BYTES_PER_SIMPLEX = 64  # in GUDHI's tree and in one copy of it, at the least
 class Skeleton:
     """It never changes, so trees and their results can share it.
 
-    It has a vertex, every vertex is born at 0, and every edge has a finite length.
+    It has a vertex, and all its values are finite. Without `births`, the vertices enter at 0.
     """
 
-    def __init__(self, data: np.ndarray, metric: str, threshold: float, top: int) -> None:
-        self.arguments = data, metric, threshold, top
-        self.distances = as_distances(data, metric, threshold)
-        self.threshold, self.n_vertices = threshold, len(data)
+    def __init__(
+        self,
+        data: np.ndarray,
+        metric: str,
+        threshold: float,
+        top: int,
+        births: np.ndarray | None = None,
+    ) -> None:
+        self.arguments = data, metric, threshold, top, births
+        weights = None if births is None else Weights(births)
+        self.distances, self.threshold = as_distances(data, metric, threshold, weights), threshold
+        self.n_vertices = len(data) if births is None else int((births <= threshold).sum())
         self.top = min(max(top, 1), len(data) - 1)  # GUDHI keeps the edges even for top = 0
 
     @cached_property
@@ -50,7 +59,7 @@ class Skeleton:
                 return high
         return largest_clique(self._flag_complex().plain_graph(), low + 1, high + 1) - 1
 
-    def listed(self) -> gudhi.SimplexTree:
+    def listed(self) -> _peer.SimplexTree:
         """A plain GUDHI tree with every simplex."""
         complex = self._flag_complex()
         count = _estimate_simplices(complex, self.top)
@@ -65,9 +74,10 @@ class Skeleton:
         return self.distances.within(self.threshold)
 
 
-def _expanded(complex: Flag, top: int) -> gudhi.SimplexTree:
-    graph, tree = complex.plain_graph(), gudhi.SimplexTree()
-    tree.insert_batch(np.arange(graph.n_vertices)[None], graph.births)
+def _expanded(complex: Flag, top: int) -> _peer.SimplexTree:
+    graph, tree = complex.plain_graph(), _peer.SimplexTree()
+    if len(born := np.flatnonzero(graph.births < np.inf)):
+        tree.insert_batch(born[None], graph.births[born])
     if graph.n_edges:
         tree.insert_batch(np.array(graph.edges()), graph.values)
         tree.expansion(top)

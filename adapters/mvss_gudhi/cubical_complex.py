@@ -41,9 +41,7 @@ class CubicalComplex:
             raise ValueError(f"{perseus_file} has a periodic axis; use PeriodicCubicalComplex")
 
     def _start(self, cells: Any, vertices: Any, shape: Any, file: Any, periodic: Any) -> None:
-        sources = (cells is not None) + (vertices is not None) + bool(file)
-        if sources != 1 or (file and (shape is not None or periodic is not None)):
-            raise ValueError("give one of top_dimensional_cells, vertices, or only perseus_file")
+        _check_one_source(cells, vertices, file, shape, periodic)
         if file:
             dataset = read(file, "perseus")
             cells, periodic = dataset.data, dataset.periodic
@@ -132,19 +130,40 @@ class CubicalComplex:
         Each is a list by dimension, of positions among the top cells in Fortran order.
         """
         if not self._grid.on_cells:
-            raise RuntimeError("the values are on vertices; use vertices_of_persistence_pairs()")
+            raise RuntimeError(
+                "cofaces_of_persistence_pairs() only makes sense for a complex with values on "
+                "its top cells; use vertices_of_persistence_pairs()"
+            )
         return self._computed("cofaces_of_persistence_pairs").pixel_pairs()
 
     def vertices_of_persistence_pairs(self) -> list[list[np.ndarray]]:
         """The same as `cofaces_of_persistence_pairs`, for values on vertices."""
         if self._grid.on_cells:
-            raise RuntimeError("the values are on top cells; use cofaces_of_persistence_pairs()")
+            raise RuntimeError(
+                "vertices_of_persistence_pairs() only makes sense for a complex with values on "
+                "its vertices; use cofaces_of_persistence_pairs()"
+            )
         return self._computed("vertices_of_persistence_pairs").pixel_pairs()
+
+    def _is_persistence_defined(self) -> bool:
+        """Private in GUDHI too, but its tests ask."""
+        return self._homology is not None
 
     def _computed(self, caller: str) -> CubicalHomology:
         if self._homology is None:
             raise RuntimeError(f"compute_persistence() must be called before {caller}()")
         return self._homology
+
+
+def _check_one_source(cells: Any, vertices: Any, file: Any, *details: Any) -> None:
+    if file and any(given is not None for given in (cells, vertices, *details)):
+        raise ValueError("The Perseus file contains all the information: give only perseus_file")
+    if cells is not None and vertices is not None:
+        raise ValueError(
+            "Can only specify the top dimensional cells OR the vertices: give one of them"
+        )
+    if cells is None and vertices is None and not file:
+        raise ValueError("Must specify one of top_dimensional_cells, vertices, or perseus_file")
 
 
 def _as_float64(values: Any, shape: Any) -> np.ndarray:

@@ -25,5 +25,5 @@ class PeriodicCubicalComplex(CubicalComplex):
         perseus_file: str | os.PathLike[str] = "",
     ) -> None:
         if periodic_dimensions is None and not perseus_file:
-            raise ValueError("periodic_dimensions must give True or False for each axis")
+            raise ValueError("The periodic_dimensions must be specified: a bool for each axis")
         self._start(top_dimensional_cells, vertices, dimensions, perseus_file, periodic_dimensions)

@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-import gudhi
 import numpy as np
 
+from mvss_gudhi import _peer
 from mvss_gudhi._inputs import as_integer, as_number, from_lower_triangle
 from mvss_gudhi._skeleton import Skeleton
 from mvss_gudhi.simplex_tree import SimplexTree
@@ -14,7 +14,7 @@ from mvss_tda.backend import as_points, looks_like_distances, warn_caller
 __all__ = ["RipsComplex"]
 
 
-class RipsComplex:
+class RipsComplex(_peer.RipsComplex):
     """The Vietoris-Rips complex of a point cloud or a distance matrix.
 
     Args:
@@ -43,7 +43,7 @@ class RipsComplex:
             raise ValueError(f"sparse must be None or a positive epsilon, not {sparse}")
         self._builder = None
         if sparse is not None or not self._is_ordinary():
-            self._builder = gudhi.RipsComplex(
+            self._builder = _peer.RipsComplex(
                 **{"distance_matrix" if len(matrix) else "points": self._data},
                 max_edge_length=self._threshold,
                 sparse=sparse,
@@ -55,6 +55,10 @@ class RipsComplex:
         if self._builder is not None:
             return SimplexTree._adopting(self._builder.create_simplex_tree(top))
         return SimplexTree._deferring(Skeleton(self._data, self._metric, self._threshold, top))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The base class only serves `isinstance`, and is never initialised."""
+        return dict(vars(self))
 
     def _is_ordinary(self) -> bool:
         """To GUDHI an edge of infinite length is a simplex, and no threshold removes a vertex."""

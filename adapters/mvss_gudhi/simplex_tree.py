@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Self
 
-import gudhi
 import numpy as np
 
+from mvss_gudhi import _peer
 from mvss_gudhi._computed import Computed, Diagram
 from mvss_gudhi._delaunay import Delaunay
 from mvss_gudhi._extended import Scale, scale_after, scale_before, subdiagrams
@@ -21,7 +21,7 @@ __all__ = ["SimplexTree", "persistence"]
 
 
 def persistence(
-    tree: gudhi.SimplexTree,
+    tree: _peer.SimplexTree,
     homology_coeff_field: int = 11,
     min_persistence: float = 0,
     persistence_dim_max: bool = False,
@@ -30,7 +30,7 @@ def persistence(
     n_jobs: Jobs = "auto",
 ) -> Diagram:
     """What `SimplexTree.persistence` gives, for any GUDHI tree. It is not copied or changed."""
-    if not isinstance(tree, gudhi.SimplexTree):
+    if not isinstance(tree, _peer.SimplexTree):
         raise TypeError(f"tree must be a gudhi.SimplexTree, not {type(tree).__name__}")
     arguments = homology_coeff_field, min_persistence, persistence_dim_max, cover, n_jobs
     return _compute(tree, *arguments).diagram()
@@ -41,14 +41,14 @@ class SimplexTree(LazyTree):
 
     _scale: Scale | None = None
 
-    def __init__(self, other: gudhi.SimplexTree | None = None) -> None:
+    def __init__(self, other: _peer.SimplexTree | None = None) -> None:
         super().__init__(other)
         self._scale = getattr(other, "_scale", None)
 
     @staticmethod
     def create_from_array(filtrations: Any, max_filtration: float = math.inf) -> "SimplexTree":
         """A graph from a square matrix, whose diagonal holds the values of the vertices."""
-        plain = gudhi.SimplexTree.create_from_array(filtrations, max_filtration)
+        plain = _peer.SimplexTree.create_from_array(filtrations, max_filtration)
         return SimplexTree._adopting(plain)
 
     def insert(self, simplex: Sequence[int], filtration: float = 0.0) -> bool:
@@ -56,7 +56,7 @@ class SimplexTree(LazyTree):
         check_vertices(simplex)
         if self._skeleton is not None:  # as `super()` would, but scripts call this in tight loops
             self._list_simplices()
-        return gudhi.SimplexTree.insert(self, simplex, filtration)
+        return _peer.SimplexTree.insert(self, simplex, filtration)
 
     def insert_batch(self, vertex_array: Any, filtrations: Any) -> Self:
         """Insert each column of `vertex_array` as a simplex."""
@@ -184,12 +184,15 @@ class SimplexTree(LazyTree):
 
     def _computed(self, caller: str) -> Computed:
         if not isinstance(self._pers, Computed):
-            raise RuntimeError(f"compute_persistence() must be called before {caller}()")
+            message = f"compute_persistence() must be called before {caller}()"
+            if caller.endswith("generators"):  # for which GUDHI has other words
+                message = f"{caller}() requires that persistence() be called first: {message}"
+            raise RuntimeError(message)
         return self._pers
 
 
 def _compute(
-    tree: gudhi.SimplexTree, field: Any, min_persistence: Any, dim_max: Any, cover: Any, n_jobs: Any
+    tree: _peer.SimplexTree, field: Any, min_persistence: Any, dim_max: Any, cover: Any, n_jobs: Any
 ) -> Computed:
     options = engine_options(field, cover, n_jobs)
     min_persistence = as_number(min_persistence, "min_persistence")
@@ -202,7 +205,7 @@ def _restored(
     """Stored pickles call this by name. From version 1 on they hold only plain data."""
     tree = cls.__new__(cls)
     if state is not None:
-        gudhi.SimplexTree.__setstate__(tree, state)
+        _peer.SimplexTree.__setstate__(tree, state)
     tree.__dict__.update(attributes)
     if version and (arguments := attributes.get("_skeleton")):
         tree._skeleton = (Delaunay if isinstance(arguments[0], str) else Skeleton)(*arguments)

@@ -25,16 +25,23 @@ def correlation_to_distance(C: Any, check_input: bool = True) -> np.ndarray:
 
 
 def _check_correlations(matrix: np.ndarray) -> None:
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise ValueError(f"a correlation matrix is square, not of shape {matrix.shape}")
+    """Each message starts with ripser.py's words, on which filters and tests match."""
+    if matrix.ndim != 2:
+        raise ValueError(f"Input must be a 2D matrix of correlations, not of shape {matrix.shape}")
+    if matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"Matrix must be square to hold correlations, not of shape {matrix.shape}")
     for i, j in np.argwhere(np.isnan(matrix))[:1]:
-        raise ValueError(f"the correlation matrix has NaN at [{i}, {j}]")
+        raise ValueError(f"Matrix must be symmetric and hold numbers, but has NaN at [{i}, {j}]")
     for i, j in np.argwhere(~np.isclose(matrix, matrix.T, _ASYMMETRY, _ASYMMETRY))[:1]:
-        raise ValueError(f"the correlation matrix is not symmetric at [{i}, {j}]")
+        raise ValueError(f"Matrix must be symmetric, but [{i}, {j}] differs from [{j}, {i}]")
     largest = np.abs(matrix).max(initial=0)
+    outside = f"outside the valid correlation bounds [-1,1]: one has size {largest}"
     if largest > 1 + _EXCESS:
-        raise ValueError(f"a correlation lies in [-1, 1], but one has size {largest}")
+        raise ValueError(f"Values are significantly {outside}")
     if largest > 1:
-        warnings.warn("correlations just outside [-1, 1] were clipped", RuntimeWarning, 3)
+        warnings.warn(f"Some values are slightly {outside}. They are clipped", RuntimeWarning, 3)
     if not np.allclose(matrix.diagonal(), 1, atol=_DIAGONAL):
-        warnings.warn("the diagonal of a correlation matrix should be 1", RuntimeWarning, 3)
+        message = (
+            "The matrix diagonal elements deviate from 1.0, which those of correlations never do"
+        )
+        warnings.warn(message, RuntimeWarning, 3)

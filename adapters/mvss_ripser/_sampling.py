@@ -17,8 +17,13 @@ def check_sample_size(n_perm: Any, n: int) -> int:
     if n_perm is not None and not hasattr(n_perm, "__index__"):
         raise TypeError(f"n_perm must be an integer or None, not {n_perm!r}")
     size = operator.index(n_perm or n)
-    if not 0 <= size <= n:
-        raise ValueError(f"n_perm must be between 1 and the number of points, {n}, not {size}")
+    if size > n:
+        raise ValueError(
+            "Number of points in greedy permutation is greater than the number of points: "
+            f"n_perm is {size}, and there are {n}"
+        )
+    if size < 0:
+        raise ValueError(f"Should be a strictly positive number of points: n_perm is {size}")
     return size
 
 

@@ -12,6 +12,7 @@ from mvss_common.clouds import all_distances, as_cloud, cast_for
 from mvss_common.filtration import Filtration, check_number
 from mvss_common.matrices import as_square, read_dense, read_sparse
 from mvss_common.rounding import widened
+from mvss_ripser._correlation import correlation_to_distance
 from mvss_ripser._edges import count_edges
 from mvss_ripser._images import lower_star_img
 from mvss_ripser._result import Later, Result
@@ -29,7 +30,7 @@ from mvss_tda.backend import (
     warn_caller,
 )
 
-__all__ = ["Rips", "lower_star_img", "ripser"]
+__all__ = ["Rips", "correlation_to_distance", "lower_star_img", "ripser"]
 
 
 def ripser(
@@ -95,7 +96,10 @@ def _from_matrix(X: Any, threshold: float, n_perm: Any) -> tuple[Filtration, dic
     n = given.shape[0]
     size = check_sample_size(n_perm, n)
     if n_perm and sparse.issparse(given):
-        raise ValueError("n_perm needs all distances, so it cannot sample a sparse matrix")
+        raise ValueError(
+            "Greedy permutation is not supported for sparse distance matrices: n_perm needs all "
+            "distances"
+        )
     matrix = read_sparse(given) if sparse.issparse(given) else read_dense(given)
     if size == n:
         return Filtration.of_matrix(matrix, threshold), _about(given, np.arange(n))
@@ -112,9 +116,12 @@ def _from_cloud(
     n, coordinates = points.shape
     size = check_sample_size(n_perm, n)
     if n == coordinates:
-        warn_caller("X is square; if it holds distances, pass distance_matrix=True")
+        warn_caller(
+            "The input matrix is square, but the distance_matrix flag is off. If X holds "
+            "distances, pass distance_matrix=True"
+        )
     elif n < coordinates:
-        warn_caller("X has more columns than rows, yet each row is a point")
+        warn_caller("The input point cloud has more columns than rows; each row is read as a point")
     if size == n:
         about = _about(Later(partial(all_distances, points, metric)), np.arange(n))
     else:

@@ -90,17 +90,28 @@ def chosen(diagrams: list[np.ndarray], dims: list[int]) -> list[np.ndarray]:
     return [diagrams[dim].copy() if dim < len(diagrams) else np.empty((0, 2)) for dim in dims]
 
 
+def flat_dimensions(given: Any) -> Any:
+    """Like GUDHI's constructors, refuse nested lists at once. All else waits for `fit`."""
+    if np.array(given, dtype=object).ndim > 1:
+        raise _refuse_dimensions(given)
+    return given
+
+
 def _check_dimensions(given: Any) -> np.ndarray:
-    refusal = ValueError(
-        f"homology_dimensions must be an integer from 0 up, or a list of them, not {given!r}"
-    )
     try:
         dimensions = np.array(given, dtype=int)
     except (TypeError, ValueError, OverflowError):
-        raise refusal from None
+        raise _refuse_dimensions(given) from None
     if dimensions.ndim > 1 or not dimensions.size or dimensions.min() < 0:
-        raise refusal
+        raise _refuse_dimensions(given)
     return dimensions
+
+
+def _refuse_dimensions(given: Any) -> ValueError:
+    return ValueError(
+        "Invalid dimension. homology_dimensions must be an integer from 0 up, or a list of them, "
+        f"not {given!r}"
+    )
 
 
 def as_samples(X: Any) -> list[Any]:

@@ -8,8 +8,8 @@ import numpy as np
 from mvss_gudhi import _fallthrough
 from mvss_gudhi._computed import by_death
 from mvss_gudhi._delaunay import Delaunay
-from mvss_gudhi._inputs import Precision, as_coordinates, check_precision
-from mvss_gudhi.sklearn._transformer import PersistenceTransformer
+from mvss_gudhi._inputs import Precision, as_coordinates, check_precision, refuse_radii
+from mvss_gudhi.sklearn._transformer import PersistenceTransformer, flat_dimensions
 from mvss_tda.backend import CoverChoice, Options, as_points
 
 __all__ = ["CechPersistence", "WeightedCechPersistence"]
@@ -41,8 +41,8 @@ class CechPersistence(PersistenceTransformer):
         *,
         cover: CoverChoice = "auto",
     ) -> None:
-        self.homology_dimensions = homology_dimensions
-        self.precision = precision
+        self.homology_dimensions = flat_dimensions(homology_dimensions)
+        self.precision = check_precision(precision)
         self.output_squared_values = output_squared_values
         self.threshold = threshold
         self.homology_coeff_field = homology_coeff_field
@@ -87,7 +87,7 @@ class WeightedCechPersistence(CechPersistence):
 
     def _diagrams(self, sample: Any, max_dim: int, options: Options) -> list[np.ndarray]:
         if not self.output_squared_values:
-            raise ValueError("weights need output_squared_values=True, as a value can be negative")
+            raise refuse_radii()
         if not len(table := as_points(sample)):
             return []
         if table.shape[1] < 2:

@@ -5,9 +5,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from mvss_gudhi._inputs import as_number
+from mvss_gudhi._inputs import as_number, check_choice
 from mvss_gudhi.cubical_complex import CubicalComplex
-from mvss_gudhi.sklearn._transformer import Transformer
+from mvss_gudhi.sklearn._transformer import Transformer, flat_dimensions
 from mvss_tda.backend import (
     CoverChoice,
     ImageJob,
@@ -45,7 +45,7 @@ class CubicalPersistence(Transformer):
         *,
         cover: CoverChoice = "auto",
     ) -> None:
-        self.homology_dimensions = homology_dimensions
+        self.homology_dimensions = flat_dimensions(homology_dimensions)
         self.input_type = input_type
         self.homology_coeff_field = homology_coeff_field
         self.min_persistence = min_persistence
@@ -54,8 +54,7 @@ class CubicalPersistence(Transformer):
 
     def _check_own_parameters(self) -> None:
         as_number(self.min_persistence, "min_persistence")
-        if self.input_type not in list(_VALUES):
-            raise ValueError(f"input_type must be one of {list(_VALUES)}, not {self.input_type!r}")
+        check_choice(self.input_type, "input_type", _VALUES, "input_type can only be one of two")
 
     def _rows(self, X: Any, dims: list[int], options: Options) -> list[list[np.ndarray]]:
         images, values = as_images(X), _VALUES[self.input_type]

@@ -7,9 +7,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from mvss_gudhi._inputs import as_number
+from mvss_gudhi._inputs import as_number, check_choice
 from mvss_gudhi.sklearn._samples import READERS, is_single_precision
-from mvss_gudhi.sklearn._transformer import Transformer, as_samples, chosen
+from mvss_gudhi.sklearn._transformer import Transformer, as_samples, chosen, flat_dimensions
 from mvss_tda.backend import CoverChoice, Options, RipsJob, map_rips
 
 __all__ = ["RipsPersistence"]
@@ -43,7 +43,7 @@ class RipsPersistence(Transformer):
         *,
         cover: CoverChoice = "auto",
     ) -> None:
-        self.homology_dimensions = homology_dimensions
+        self.homology_dimensions = flat_dimensions(homology_dimensions)
         self.threshold = threshold
         self.input_type = input_type
         self.num_collapses = num_collapses
@@ -53,8 +53,7 @@ class RipsPersistence(Transformer):
 
     def _check_own_parameters(self) -> None:
         as_number(self.threshold, "threshold")
-        if self.input_type not in list(READERS):
-            raise ValueError(f"input_type must be one of {list(READERS)}, not {self.input_type!r}")
+        check_choice(self.input_type, "input_type", READERS, "Only these are valid input_type")
         if not isinstance(self.num_collapses, Integral) and self.num_collapses != "auto":
             raise ValueError(
                 f'num_collapses must be "auto" or an integer, not {self.num_collapses!r}'

@@ -1,7 +1,6 @@
 """Reads the simplices of a GUDHI simplex tree, or of any iterable, into arrays by dimension."""
 
 import operator
-import sys
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
@@ -22,8 +21,9 @@ _DEEPEST = 64  # no complex in memory has a simplex of this dimension
 
 
 def is_simplex_tree(given: Any) -> bool:
-    # Whoever holds a tree has imported GUDHI.
-    return isinstance(given, getattr(sys.modules.get("gudhi"), "SimplexTree", ()))
+    # By name, which needs no import, and holds while an adapter stands in for GUDHI's class.
+    names = ((kind.__module__, kind.__name__) for kind in type(given).__mro__)
+    return ("gudhi.simplex_tree", "SimplexTree") in names
 
 
 def read_tree(tree: Any) -> Layers:

@@ -67,7 +67,7 @@ def test_weighted_trees(threshold):
 
 @pytest.mark.parametrize("builder", BUILDERS)
 def test_a_diagram_needs_no_geometry_of_gudhis(builder, monkeypatch):
-    monkeypatch.delattr(gudhi, "DelaunayComplex")
+    monkeypatch.delattr("mvss_gudhi._peer.DelaunayComplex")
     points = CLOUDS[1].copy()
     complex = getattr(mvss_gudhi, builder)(points=points)
     assert isinstance(complex, getattr(gudhi, builder))

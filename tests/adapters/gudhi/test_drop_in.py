@@ -16,7 +16,6 @@ from sklearn.pipeline import make_pipeline
 
 import mvss_gudhi
 import mvss_gudhi.sklearn
-from tests.oracle import RECTANGLE
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 POINTS = np.random.default_rng(0).random((40, 2))
@@ -68,7 +67,7 @@ def test_other_submodules_are_gudhis(name):
         ("rips_complex", "RipsComplex", "mvss_gudhi"),
         ("delaunay_complex", "AlphaComplex", "mvss_gudhi"),
         ("delaunay_complex", "DelaunayCechComplex", "mvss_gudhi"),
-        ("delaunay_complex", "DelaunayComplex", "gudhi"),
+        ("delaunay_complex", "DelaunayComplex", "mvss_gudhi"),
         ("sklearn.rips_persistence", "RipsPersistence", "mvss_gudhi"),
         ("sklearn.cech_persistence", "CechPersistence", "mvss_gudhi"),
         ("sklearn.cech_persistence", "WeightedCechPersistence", "mvss_gudhi"),
@@ -82,20 +81,6 @@ def test_our_submodule_wins_over_one_that_gudhi_has_imported():
     script = "import gudhi.sklearn; from mvss_gudhi import sklearn; print(sklearn.__name__)"
     assert subprocess.check_output([sys.executable, "-c", script]).split() == [
         b"mvss_gudhi.sklearn"
-    ]
-
-
-def test_gudhi_computes_no_barcode(monkeypatch):
-    monkeypatch.delattr(gudhi._simplex_tree_ext, "_Simplex_tree_persistence_interface")
-    rips = mvss_gudhi.RipsComplex(points=RECTANGLE).create_simplex_tree(2)
-    assert rips.persistence()[0] == (1, (4, 5))
-    assert rips.flag_persistence_generators()[1][0].shape == (1, 4)
-    alpha = mvss_gudhi.AlphaComplex(RECTANGLE).create_simplex_tree()
-    assert alpha.persistence()[0] == (1, (4, 6.25))
-    alpha.extend_filtration()
-    assert alpha.extended_persistence(min_persistence=-1)[3] == [(0, (0, 0))]
-    assert mvss_gudhi.sklearn.CechPersistence(1).fit_transform([RECTANGLE])[0].tolist() == [
-        [2, 2.5]
     ]
 
 

@@ -40,7 +40,6 @@ def count_bars(diagrams):
     [
         estimator_checks.check_parameters_default_constructible,
         estimator_checks.check_no_attributes_set_in_init,
-        estimator_checks.check_do_not_raise_errors_in_init_or_set_params,
         estimator_checks.check_get_params_invariance,
         estimator_checks.check_set_params,
         estimator_checks.check_mixin_order,
@@ -48,6 +47,14 @@ def count_bars(diagrams):
 )
 def test_scikit_learns_own_checks(kind, check):
     check(kind.__name__, kind())
+
+
+def test_the_constructor_refuses_only_what_gudhis_does(kind):
+    for name in set(kind().get_params()) - {"precision"}:
+        for value in -1, 3.0, "other", np.array([1.0, 4.0]), [1], {}, []:
+            assert getattr(kind(**{name: value}), name) is value
+    with pytest.raises(ValueError, match="Invalid dimension"):
+        kind([[0], [2]])
 
 
 def test_clone_and_pickle(kind):

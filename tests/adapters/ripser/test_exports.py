@@ -22,7 +22,7 @@ def test_signatures(name):
 
 
 def test_exports():
-    assert sorted(mvss_ripser.__all__) == sorted(peer.__all__)
+    assert sorted(mvss_ripser.__all__) == sorted([*peer.__all__, "install", "uninstall"])
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 9), (9, 1), (7, 2), (12, 17), (0, 3)])

@@ -1,0 +1,79 @@
+"""GUDHI's DTMRipsComplex, which here needs no matrix for a point cloud."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from gudhi.dtm_rips_complex import DTMRipsComplex as _DTMRipsComplex
+from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
+
+from mvss_gudhi._inputs import as_coordinates, as_integer, as_number, from_lower_triangle
+from mvss_gudhi.weighted_rips_complex import WeightedRipsComplex
+
+__all__ = ["DTMRipsComplex"]
+
+_BLOCK = 1 << 16  # distances at a time
+_MOST_SCANNED = 5000  # points
+
+
+class DTMRipsComplex(WeightedRipsComplex, _DTMRipsComplex):
+    """The weighted Rips complex whose weights are the points' distances to the measure.
+
+    Args:
+        points: An array of shape (points, coordinates).
+        distance_matrix: Used instead, if given. Only the entries below the diagonal are read.
+        k: A weight is a mean of the distances to the k nearest points, itself included.
+        q: The power of that mean.
+        max_filtration: The greatest value, inclusive.
+    """
+
+    def __init__(
+        self,
+        points: Any = None,
+        distance_matrix: Any = None,
+        k: int = 1,
+        q: float = 2,
+        max_filtration: float = math.inf,
+    ) -> None:
+        if distance_matrix is None:
+            data = self._points = as_coordinates(() if points is None else points).copy()
+        else:
+            data = self.distance_matrix = from_lower_triangle(distance_matrix)
+        self.max_filtration, self.weights = max_filtration, [0] * len(data)
+        if k <= 1:
+            return
+        if as_integer(k, "k") > len(data):
+            raise ValueError(
+                "Expected number of neighbors (aka. 'k') <= number of samples, but k is "
+                f"{k} and there are {len(data)} points"
+            )
+        if not as_number(q, "q") > 0:
+            raise ValueError(f"q must be positive, not {q}")
+        self.weights = _power_means(_nearest(data, distance_matrix is None, k), q)
+
+    @cached_property
+    def distance_matrix(self) -> np.ndarray:
+        """For a point cloud, it is only made if you read it."""
+        return cdist(self._points, self._points)
+
+    def _source(self) -> tuple[np.ndarray, str]:
+        return super()._source() if "distance_matrix" in vars(self) else (self._points, "euclidean")
+
+
+def _nearest(data: np.ndarray, is_cloud: bool, k: int) -> np.ndarray:
+    """Partitioning whole rows leaves the distances in GUDHI's order, so their sum has its bits."""
+    if is_cloud and len(data) > _MOST_SCANNED:
+        return KDTree(data).query(data, k)[0]
+    nearest, step = np.empty((len(data), k)), 1 + _BLOCK // len(data)
+    for at in range(0, len(data), step):
+        rows = cdist(data[at : at + step], data) if is_cloud else data[at : at + step]
+        nearest[at : at + step] = np.partition(rows, k - 1)[:, :k]
+    return nearest
+
+
+def _power_means(rows: np.ndarray, q: float) -> np.ndarray:
+    if q == math.inf:
+        return rows.max(axis=1)
+    return ((rows**q).sum(axis=1) / rows.shape[1]) ** (1 / q)
