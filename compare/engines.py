@@ -78,11 +78,21 @@ def gudhi_rips(problem: Problem, collapses: int = 0) -> Answer:
     return _transform(transformer, problem, [problem.matrix()], input_type=form)
 
 
-def gudhi_tree(problem: Problem) -> Answer:
+def gudhi_tree(problem: Problem, **options: Any) -> Answer:
     tree, dims = problem.data, range(problem.max_dim + 1)
     needs_top = problem.max_dim >= tree.dimension()
-    tree.compute_persistence(homology_coeff_field=problem.field, persistence_dim_max=needs_top)
+    tree.compute_persistence(problem.field, persistence_dim_max=needs_top, **options)
     return Answer([tree.persistence_intervals_in_dimension(dim) for dim in dims])
+
+
+def dtm_rips(package: str, problem: Problem, collapses: int = 0, **options: Any) -> Answer:
+    kind = import_module(f"{package}.dtm_rips_complex").DTMRipsComplex
+    builder = kind(problem.data, k=problem.neighbours, max_filtration=problem.threshold)
+    tree = builder.create_simplex_tree(1 if collapses else problem.max_dim + 1)
+    if collapses:
+        tree.collapse_edges(collapses)
+        tree.expansion(problem.max_dim + 1)
+    return gudhi_tree(replace(problem, data=tree), **options)
 
 
 def gudhi_alpha(problem: Problem) -> Answer:
@@ -212,6 +222,7 @@ ENGINES = {
             "tree": partial(mvss_call, "persistence"),
             "batch": mvss_batch,
             "alpha": partial(mvss_call, "alpha"),
+            "dtm": partial(dtm_rips, "mvss_gudhi", n_jobs=THREADS),
             "image": mvss_image,
             "images": partial(transformed_images, "mvss_gudhi", n_jobs=THREADS),
         },
@@ -223,6 +234,7 @@ ENGINES = {
             "tree": gudhi_tree,
             "batch": gudhi_rips,
             "alpha": gudhi_alpha,
+            "dtm": partial(dtm_rips, "gudhi"),
             **dict.fromkeys(("image", "images"), partial(transformed_images, "gudhi")),
         },
     ),

@@ -27,6 +27,7 @@ class Problem:
     kind: str = "cloud"
     field: int = 2
     values: str = "cells"  # what an image's pixels are
+    neighbours: int = 1  # over which the distance to the measure is taken
 
     @property
     def is_sparse(self) -> bool:
@@ -57,7 +58,7 @@ class Problem:
         """A tiny problem of the same sort, to warm an engine up."""
         few = _SAMPLE_POINTS
         match self.kind:
-            case "cloud" | "alpha":
+            case "cloud" | "alpha" | "dtm":
                 gaps = np.abs(self.data[:10_000] - self.data[0]).max(axis=1)
                 data = self.data[np.argsort(gaps)[:few]]
             case "batch" | "images":

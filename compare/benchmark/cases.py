@@ -1,10 +1,13 @@
 """The inputs of the benchmark, their targets, and the settings at which each peer does best."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import product
 from typing import Any
+
+import numpy as np
 
 from compare import images, inputs
 from compare.engines import OURS, Settings
@@ -75,6 +78,12 @@ def _images() -> Iterator[tuple[str, Case]]:
 
 def _stack(make: Callable[[], Any]) -> Problem:
     return Problem(make(), 1, kind="images")
+
+
+def _dtm(threshold: float = math.inf) -> Problem:
+    """A noisy circle, and a tenth of the points strewn over its square."""
+    points = np.vstack([inputs.noisy_circle(1800), 3 * inputs.uniform(200, 2) - 1.5])
+    return Problem(points, 1, threshold, kind="dtm", neighbours=20)
 
 
 def _alpha(make: Callable[..., Any], *arguments: float) -> Problem:
@@ -154,6 +163,8 @@ CASES = {
         lambda: Problem(inputs.torus(100_000), 1, 0.098),
         with_peers=False,
     ),
+    "dtm": Case("DTM Rips, circle with outliers, 2,000 points, H1", _dtm, 10, _collapsing(2), 120),
+    "dtm-cut": Case("the same, to 0.8", partial(_dtm, 0.8), 10, _collapsing(1), 120),
     "cube-10k": _cube("cube-10k"),
     "cube-100k": _cube("cube-100k", 5, time_limit=30),
     "cube-1m": _cube("cube-1m", 10, time_limit=300, memory_share=1 / 4),
