@@ -18,6 +18,8 @@ from mvss_tda.spectral.tasks import Entry, Harvest, Mail, Plan, settle_group, wo
 
 Subtree = tuple[Group, dict[int, Mail]]  # with the mail that has come to its pieces
 
+_SLIGHT = 10_000  # vertices
+
 
 class Sweep:
     """One pass over a tree, and what it has gathered. Each piece is built once."""
@@ -38,9 +40,8 @@ class Sweep:
             walked = len(levels) < depth
             subtrees += [child for child in below if not (walked and child.children)]
             levels.append([child for child in below if walked and child.children])
-        self._sweep_down(
-            [entry for level in levels for own in level for entry in own.pieces], runner
-        )
+        entries = [entry for level in levels for own in level for entry in own.pieces]
+        self._sweep_down(entries, run_here if self._are_slight(entries) else runner)
         # The largest go first, so that no worker is left alone with one at the end.
         subtrees.sort(key=lambda group: -sum(entry.size for entry in group.all_pieces()))
         runner(partial(work_on_subtree, self.plan), map(self._subtree, subtrees), self._receive)
@@ -51,6 +52,11 @@ class Sweep:
         harvest = settle_group(self.plan, self._blocks(self.root), is_top)
         self._count(harvest)
         return harvest.fragment
+
+    def _are_slight(self, entries: list[Entry]) -> bool:
+        """Whether doing these at once is quicker than waiting for workers, column by column."""
+        size = sum(entry.size for entry in entries)
+        return size < _SLIGHT and 100 * size < sum(entry.size for entry in self.root.all_pieces())
 
     def _sweep_down(self, entries: list[Entry], runner: Runner) -> None:
         work = partial(work_on_piece, self.plan, alone=not self.root.children)
