@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from mvss_tda.files import read, read_bars
     from mvss_tda.kinds.listed.filtered import FilteredComplex
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "FilteredComplex",

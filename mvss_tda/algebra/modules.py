@@ -42,7 +42,7 @@ class Module(Stored):
 
     @classmethod
     def from_barcode(cls, bars: Any, *, field: int = 2) -> "Module":
-        """The module whose generator i lives on [bars[i][0], bars[i][1])."""
+        """The module whose generator i lives from the birth to the death of `bars[i]`."""
         bars = _as_real(bars, "bars")
         if bars.shape != (0,) and bars.shape[1:] != (2,):
             raise ValueError(f"bars must have shape (n, 2), not {bars.shape}")

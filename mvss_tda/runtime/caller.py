@@ -20,12 +20,14 @@ _LIBRARIES = (
     "joblib",
 )
 
-_held: ContextVar[list[str]] = ContextVar("held warnings")
+Held = list[tuple[str, type[Warning]]]
+
+_held: ContextVar[Held] = ContextVar("held warnings")
 
 
 def warn_caller(message: str, category: type[Warning] = UserWarning) -> None:
     if (held := _held.get(None)) is not None:
-        held.append(message)
+        held.append((message, category))
         return
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _LIBRARIES:
@@ -37,7 +39,7 @@ class Doubts:
     """The warnings about samples, held back: a worker's stack has no line of the user's."""
 
     def __init__(self) -> None:
-        self._by_sample: dict[int, list[str]] = {}
+        self._by_sample: dict[int, Held] = {}
 
     def call(self, number: int, function: Callable[[Any], Result], argument: Any) -> Result:
         """Work on one sample, in this thread."""
@@ -57,10 +59,10 @@ class Doubts:
     def warn(self) -> None:
         if doubted := sorted(self._by_sample):
             others = f" (the first of {len(doubted):,} with a warning)" if len(doubted) > 1 else ""
-            for message in self._by_sample[doubted[0]]:
-                warn_caller(f"sample {doubted[0]} of X{others}: {message}")
+            for message, category in self._by_sample[doubted[0]]:
+                warn_caller(f"sample {doubted[0]} of X{others}: {message}", category)
 
-    def _noted(self, number: int, result: Result, messages: list[str]) -> Result:
+    def _noted(self, number: int, result: Result, messages: Held) -> Result:
         if messages:
             self._by_sample.setdefault(number, []).extend(messages)
         return result
@@ -75,7 +77,7 @@ def map_warning_once(
     return list(results.values())
 
 
-def _holding_warnings(function: Callable[..., Result], *arguments: Any) -> tuple[Result, list[str]]:
+def _holding_warnings(function: Callable[..., Result], *arguments: Any) -> tuple[Result, Held]:
     token = _held.set([])
     try:
         return function(*arguments), _held.get()
