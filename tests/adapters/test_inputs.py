@@ -134,3 +134,12 @@ def test_metric_params_are_not_shared():
         assert copy.fit_transform([RECT])[0, -1].tolist() == [4, 7, 1]
     given = {}
     assert VietorisRipsPersistence(metric_params=given).get_params()["metric_params"] is given
+
+
+def test_a_transformer_keeps_the_category_of_a_warning():
+    from sklearn.exceptions import DataConversionWarning
+
+    from mvss_gtda.homology import VietorisRipsPersistence
+
+    with pytest.warns(DataConversionWarning, match="converted to boolean"):
+        VietorisRipsPersistence(metric="jaccard").fit_transform([np.eye(5, 3) + 0.5])
