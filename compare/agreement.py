@@ -2,6 +2,7 @@
 
 import sys
 from collections import Counter
+from itertools import zip_longest
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -13,6 +14,7 @@ from compare.problem import Diagrams, Problem
 
 Bar = tuple[float, float]
 
+_SAFE_PRECISION = 1e-5
 _FAR = 1e100  # stands for inf where only finite numbers will do
 
 
@@ -24,7 +26,9 @@ def disagreement(problem: Problem, one: Answer, other: Answer) -> str | None:
     if "radii" in distances:
         from mvss_tda.backend import rounded_alike
 
-        return difference(*rounded_alike(one.diagrams, other.diagrams))
+        # A few of GUDHI's radii are further off, and must keep to what it promises by default.
+        ours, theirs = rounded_alike(one.diagrams, other.diagrams)
+        return difference(_beyond(ours, theirs), _beyond(theirs, ours), _SAFE_PRECISION)
     if "own" in distances:
         # Each axis adds a rounding to the sum of squares; scaling and the root add a few more.
         roundings = problem.data.shape[1] + 4
@@ -45,6 +49,14 @@ def difference(found: Diagrams, expected: Diagrams, relative_error: float = 0.0)
             counts = f"{len(ours):,} bars against {len(theirs):,}"
             return f"diagram {index}: [{bar[0]!r}, {bar[1]!r}) has no partner; {counts}"
     return None
+
+
+def _beyond(diagrams: Diagrams, others: Diagrams) -> Diagrams:
+    """The bars that the others do not hold as often."""
+    counts = ([Counter(map(tuple, bars.tolist())) for bars in own] for own in (diagrams, others))
+    pairs = zip_longest(*counts, fillvalue=Counter())
+    rests = [np.reshape(list((own - other).elements()), (-1, 2)) for own, other in pairs]
+    return rests[: len(diagrams)]
 
 
 def _in_float32(diagrams: Diagrams) -> Diagrams:

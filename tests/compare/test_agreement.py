@@ -58,3 +58,12 @@ def test_every_printed_digit_counts():
     printed = as_printed([np.array([[0.0123456489, np.inf]]), np.empty((0, 2))])
     assert not difference(printed, [np.array([[0.0123456, np.inf]]), np.empty((0, 2))])
     assert difference(printed, [np.array([[0.0123457, np.inf]]), np.empty((0, 2))])
+
+
+@pytest.mark.parametrize(("error", "agrees"), [(1e-15, True), (1e-7, True), (1e-4, False)])
+def test_radii_may_differ_by_gudhis_precision(error, agrees):
+    bars = np.array([[1.0, 2], [1, 2], [1, np.inf], [3, 4]])
+    ours, problem = Answer([bars]), Problem(bars, 0, kind="alpha")
+    theirs = Answer([np.vstack([bars[:3], [3, 4 + 4 * error], [5, 5 + 1e-15]])], "radii")
+    assert (disagreement(problem, ours, theirs) is None) == agrees
+    assert disagreement(problem, Answer([bars[1:]]), theirs)
