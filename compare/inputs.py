@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.distance import pdist, squareform
 
 from compare.problem import Diagrams, Problem
 
@@ -117,6 +118,34 @@ def lorenz(points: int) -> np.ndarray:
 
 def gaussian(points: int, dimension: int) -> np.ndarray:
     return np.random.default_rng(0).normal(size=(points, dimension))
+
+
+def clusters(points: int, dimension: int, count: int) -> np.ndarray:
+    """Gaussian clusters, whose centres are as spread out as each of them."""
+    rng = np.random.default_rng(0)
+    centres = rng.normal(size=(count, dimension))[rng.integers(count, size=points)]
+    return centres + rng.normal(size=(points, dimension))
+
+
+def sphere(points: int) -> np.ndarray:
+    directions = gaussian(points, 3)
+    return directions / np.linalg.norm(directions, axis=1, keepdims=True)
+
+
+def genomes(count: int, sites: int = 300) -> Problem:
+    """Hamming distances. A genome copies an earlier one, or one in ten two, and then mutates."""
+    rng, bits = np.random.default_rng(0), np.zeros((count, sites), bool)
+    for child in range(1, count):
+        bits[child] = bits[rng.integers(child)]
+        if rng.random() < 0.1:
+            cut = rng.integers(sites)
+            bits[child, cut:] = bits[rng.integers(child), cut:]
+        bits[child, rng.integers(sites, size=rng.poisson(2))] ^= True
+    return Problem(squareform(pdist(bits, "cityblock")), 1, kind="matrix")
+
+
+def random_matrix(size: int) -> Problem:
+    return Problem(squareform(uniform(size * (size - 1) // 2)), 1, kind="matrix")
 
 
 def alpha_complex(points: int) -> Problem:

@@ -51,6 +51,13 @@ def _looped(name: str, make: Callable[[int], Any], points: int, **more: Any) -> 
     return Case(f"{name}, {points:,} points, H1", lambda: Problem(make(points), 1), **more)
 
 
+def _batch(clouds: int, points: int, speedup: float) -> Case:
+    def source() -> Problem:
+        return Problem(list(inputs.uniform(clouds, points, 3)), 1, kind="batch")
+
+    return Case(f"{clouds:,} clouds of {points} points, H1", source, speedup)
+
+
 def _image(make: Callable[..., Any], shape: tuple[int, ...], values: str = "cells") -> Problem:
     return Problem(make(*shape), len(shape) - 1, kind="image", values=values)
 
@@ -138,17 +145,25 @@ CASES = {
     "alpha": Case(
         "alpha complex of 100,000 points in 3D", partial(inputs.alpha_complex, 100_000), 3
     ),
-    "batch": Case(
-        "1,000 clouds of 200 points, H1",
-        lambda: Problem(list(inputs.uniform(1000, 200, 3)), 1, kind="batch"),
-        5,
-    ),
+    "batch": _batch(1000, 200, 5),
+    "batch-50": _batch(1000, 50, 3),
+    "batch-20": _batch(2000, 20, 1),
     "clumpy": Case(
         "40 clumps, 30,000 points, H1, 0.015", lambda: Problem(inputs.clumps(30_000, 40), 1, 0.015)
     ),
     "gaussian-50": Case(
         "Gaussian 1,500 in R^50, H1", lambda: Problem(inputs.gaussian(1500, 50), 1)
     ),
+    "gaussian-5000": Case(
+        "Gaussian 5,000 in R^50, H1", lambda: Problem(inputs.gaussian(5000, 50), 1), 2
+    ),
+    "genomes": Case("Hamming distances of 3,000 genomes, H1", partial(inputs.genomes, 3000), 2),
+    "clusters": Case(
+        "10 clusters, 30,000 points in R^128, H1, 13.07",
+        lambda: Problem(inputs.clusters(30_000, 128, 10), 1, 13.07),
+    ),
+    "random-matrix": Case("uniform random matrix 1,000, H1", partial(inputs.random_matrix, 1000)),
+    "sphere-3000": Case("sphere 3,000, H2", lambda: Problem(inputs.sphere(3000), 2)),
     "gaussian-10": Case(
         "Gaussian 10,000 in R^10, H2, 1.9",
         lambda: Problem(inputs.gaussian(10_000, 10), 2, 1.9),
