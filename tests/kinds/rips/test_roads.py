@@ -7,8 +7,9 @@ from scipy.spatial.distance import pdist, squareform
 import mvss_tda as mv
 from mvss_tda.algebra import reduction
 from mvss_tda.geometry.screen import Screen
-from mvss_tda.kinds.rips.flag import piece
-from mvss_tda.kinds.rips.flag.forest import CELLS, DIM
+from mvss_tda.kinds.rips.distances import as_distances
+from mvss_tda.kinds.rips.flag.forest import EXTENT
+from mvss_tda.kinds.rips.flag.piece import FlagPiece
 from tests import oracle
 from tests.oracle import assert_diagrams, calls_to
 
@@ -35,15 +36,16 @@ def test_screened_pairs(metric, cover, monkeypatch):
     assert_diagrams(result, oracle.cloud_diagrams(points, 2, threshold, 3, metric))
 
 
-@pytest.mark.parametrize("ties", [False, True])
-def test_links_that_span_several_blocks(ties, monkeypatch):
-    """A cell of dimension 2 proves a link that the shortcut had to leave to a tree."""
-    points = np.random.default_rng(0).normal(size=(1100, 24))
-    matrix = squareform(pdist(points > 0.8 if ties else points, "cityblock"))
-    threshold, found = np.quantile(matrix, 0.06), calls_to(piece, "match_in_order", monkeypatch)
-    monkeypatch.setattr(
-        piece.Forest, "join", lambda forests, join=piece.Forest.join: join(forests[:])
-    )
-    result = mv.rips(matrix, metric="precomputed", threshold=threshold, field=3, cover=1, n_jobs=2)
-    assert any((cells[: tally[CELLS], DIM] == 2).any() for _, cells, tally in found[-1])
-    assert_diagrams(result, oracle.matrix_diagrams(matrix, 1, threshold, 3))
+@pytest.mark.parametrize(("ties", "max_dim"), [(False, 1), (True, 1), (False, 2), (True, 2)])
+def test_links_that_span_several_blocks(ties, max_dim):
+    """Most links have no cell, so the shortcut takes them. The others it must leave alone."""
+    points = np.random.default_rng(0).normal(size=(1100, 24 if ties else 7))
+    matrix = squareform(pdist(points > 0.5 if ties else points, "cityblock"))
+    threshold = np.quantile(matrix, 0.03)
+    graph, names = as_distances(matrix, "precomputed", threshold).within(np.inf).graph()
+    piece = FlagPiece(graph, names, max_dim + 1)
+    extents = piece.matching.nodes[piece.matching.roots, EXTENT]
+    assert 100 < len(piece.cells[-1]) < graph.n_edges / 2
+    assert extents.min() == 1 and (extents.max() > 2) == (max_dim == 2)
+    result = mv.rips(matrix, max_dim, metric="precomputed", threshold=threshold, field=3, n_jobs=2)
+    assert_diagrams(result, oracle.matrix_diagrams(matrix, max_dim, threshold, 3))

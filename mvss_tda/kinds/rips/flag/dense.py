@@ -10,8 +10,8 @@ import numpy as np
 
 from mvss_tda.kinds.rips.flag.edges import RankedEdges
 from mvss_tda.kinds.rips.flag.forest import NODES, Forest
-from mvss_tda.kinds.rips.flag.links import NONE, Link, grow_tree, plant_cone
-from mvss_tda.kinds.rips.flag.shortcut import Sieve, find_link, lone_apex
+from mvss_tda.kinds.rips.flag.links import NONE, Link, grow_tree
+from mvss_tda.kinds.rips.flag.shortcut import Sieve, find_link, plant_plain_tree
 from mvss_tda.runtime.bits import BLOCK, bit, lowest_bit
 from mvss_tda.runtime.crew import progressed
 from mvss_tda.runtime.jit import SLICE, inline, kernel, wide
@@ -28,10 +28,10 @@ def match_in_order(edges: RankedEdges, top: int, threads: int) -> list[Forest]:
     def match_range(begin: int, end: int) -> Forest:
         link, inserted = left_off.get(threading.get_ident()) or (Link.empty(n, top), 0)
         left_off[threading.get_ident()] = link, end
-        sieve, forest = Sieve.empty(n), Forest.empty(end - begin, 6 * n, top)
+        sieves, forest = (Sieve.empty(n), Sieve.empty(n)), Forest.empty(end - begin, 6 * n, top)
         _insert_all(link.adjacent, ends[inserted:begin])
         while begin < end:
-            begin = progressed(begin, _match_slice(link, sieve, ends, begin, end, forest))
+            begin = progressed(begin, _match_slice(link, sieves, ends, begin, end, forest))
             forest = forest.with_room()
         return forest
 
@@ -55,23 +55,25 @@ def _insert_all(adjacent: np.ndarray, ends: np.ndarray) -> None:
 
 @kernel
 def _match_slice(
-    link: Link, sieve: Sieve, ends: np.ndarray, begin: int, end: int, forest: Forest
+    link: Link, sieves: tuple[Sieve, Sieve], ends: np.ndarray, begin: int, end: int, forest: Forest
 ) -> int:
     budget = forest.tally[NODES] + SLICE // (8 + len(link.words))
     for edge in range(begin, end):
         u, v = wide(ends[edge, 0]), wide(ends[edge, 1])
-        if forest.tally[NODES] > budget or not _match_edge(link, sieve, u, v, edge, forest):
+        if forest.tally[NODES] > budget or not _match_edge(link, sieves, u, v, edge, forest):
             return edge
         _insert(link.adjacent, u, v)
     return end
 
 
 @inline
-def _match_edge(link: Link, sieve: Sieve, u: int, v: int, edge: int, forest: Forest) -> bool:
+def _match_edge(
+    link: Link, sieves: tuple[Sieve, Sieve], u: int, v: int, edge: int, forest: Forest
+) -> bool:
+    (sieve, child), top = sieves, len(link.ancestors)
     count = find_link(sieve, link.adjacent, u, v)
-    apex = lone_apex(sieve, link.adjacent, count, len(link.ancestors))
-    if apex != NONE:
-        return plant_cone(apex, edge, forest)
+    if plant_plain_tree(sieve, child, link.adjacent, count, top, edge, forest):
+        return True
     width = 0
     for block in sieve.blocks[:count]:
         for word in range(block, min(block + BLOCK, len(link.words))):

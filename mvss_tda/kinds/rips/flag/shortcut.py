@@ -1,23 +1,36 @@
-"""Settles most links of an adjacency matrix a block of words at a time, with no tree.
+"""Matches most links of an adjacency matrix a block of words at a time, if they hold no cell.
 
-Up to dimension 2, a connected link holds no cell. To see that it is, take an apex's star inside,
-and then the stars of an outsider and of its neighbour inside, until nobody is left out.
+Just below the top dimension a link need only be connected. To see that it is, take an apex's star
+inside, and then the stars of an outsider and of its neighbour inside, until nobody is left out.
+One level further down, the same test serves the link of each outsider.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from mvss_tda.kinds.rips.flag.links import NONE
-from mvss_tda.runtime.bits import BLOCK, empty_blocks, keep_common, keep_others, lowest_bit
+from mvss_tda.kinds.rips.flag.forest import APEX, EXTENT, JOINED, NODES, Forest
+from mvss_tda.kinds.rips.flag.links import NONE, plant_cone
+from mvss_tda.runtime.bits import (
+    BLOCK,
+    bit,
+    bit_count,
+    empty_blocks,
+    keep_common,
+    keep_others,
+    lowest_bit,
+    without_lowest,
+)
 from mvss_tda.runtime.jit import inline
+
+_HOPS = 12
 
 
 class Sieve(NamedTuple):
-    """Bitsets of vertices. A block is known by its first word."""
+    """Bitsets of vertices for one link. A block is known by its first word."""
 
-    members: np.ndarray  # of the link
-    outside: np.ndarray  # those not yet known to be connected to the apex
+    members: np.ndarray
+    outside: np.ndarray
     spare: np.ndarray
     blocks: np.ndarray  # that hold members
     open_blocks: np.ndarray  # that hold outsiders
@@ -39,13 +52,99 @@ def find_link(sieve: Sieve, adjacent: np.ndarray, u: int, v: int) -> int:
 
 
 @inline
-def lone_apex(sieve: Sieve, adjacent: np.ndarray, count: int, top: int) -> int:
-    """An apex that leaves no cell up to dimension `top`, or NONE if that takes a tree to tell."""
-    if count == 0 or top > 2:
-        return NONE
-    apex, left = _first(sieve.members, sieve.blocks[0]), 0
-    if top == 1:
-        return apex
+def plant_plain_tree(
+    sieve: Sieve,
+    child: Sieve,
+    adjacent: np.ndarray,
+    count: int,
+    top: int,
+    edge: int,
+    forest: Forest,
+) -> bool:
+    """Plant the link's tree if it has no cell and at most two levels. False: it is left alone."""
+    if count == 0 or top > 3 or (top == 3 and len(sieve.members) == BLOCK):
+        return False  # on a single block, `links` is as quick
+    if top <= 2:
+        apex = _first(sieve.members, sieve.blocks[0])
+        return (top == 1 or _is_connected(sieve, adjacent, count, apex)) and plant_cone(
+            apex, edge, forest
+        )
+    apex, misses = _best_apex(sieve, adjacent, count)
+    root = forest.tally[NODES]
+    if root + misses >= len(forest.nodes):
+        return False
+    if misses and not _add_children(sieve, child, adjacent, count, apex, forest.nodes[root + 1 :]):
+        return False
+    plant_cone(apex, edge, forest)
+    forest.nodes[root, EXTENT] += misses
+    forest.tally[NODES] += misses
+    return True
+
+
+@inline
+def _best_apex(sieve: Sieve, adjacent: np.ndarray, count: int) -> tuple[int, int]:
+    """As in `links`: return the member found to miss fewest others, and how many."""
+    hopefuls, blocks = sieve.spare, sieve.blocks[:count]
+    for block in blocks:
+        keep_common(hopefuls, sieve.members, sieve.members, block)
+    member = best = _middle(sieve.members, blocks)
+    fewest = len(adjacent)
+    for _ in range(_HOPS):
+        misses, far = 0, 0
+        for block in blocks:
+            far = (
+                block if keep_others(sieve.outside, sieve.members, adjacent[member], block) else far
+            )
+            for word in range(BLOCK):
+                misses += bit_count(sieve.outside[np.uint64(block + word)])
+        if misses < fewest:
+            best, fewest = member, misses
+        if misses == 0:
+            break
+        missed, left = adjacent[_first(sieve.outside, far)], 0
+        for block in blocks:
+            sieve.open_blocks[left] = block
+            left += keep_common(hopefuls, hopefuls, missed, block) != 0
+        if left == 0:
+            break
+        member = _middle(hopefuls, sieve.open_blocks[:left])
+    return best, fewest
+
+
+@inline
+def _add_children(
+    sieve: Sieve, child: Sieve, adjacent: np.ndarray, count: int, apex: int, nodes: np.ndarray
+) -> bool:
+    """Let the outsiders join in turn. False: the link of one is not seen to be connected."""
+    inside, blocks, node = sieve.spare, sieve.blocks[:count], 0
+    for block in blocks:
+        keep_common(inside, sieve.members, adjacent[apex], block)
+    for block in blocks:
+        words = keep_others(sieve.outside, sieve.members, adjacent[apex], block)
+        while words:
+            word, words = block + lowest_bit(words), words & (words - 1)
+            outsiders = sieve.outside[word]
+            while outsiders:
+                outsider, outsiders = 64 * word + lowest_bit(outsiders), without_lowest(outsiders)
+                width = 0
+                for own in blocks:
+                    child.blocks[width] = own
+                    width += keep_common(child.members, inside, adjacent[outsider], own) != 0
+                if width == 0:
+                    return False
+                first = _first(child.members, child.blocks[0])
+                if not _is_connected(child, adjacent, width, first):
+                    return False
+                nodes[node, JOINED], nodes[node, APEX], nodes[node, EXTENT] = outsider, first, 1
+                inside[word] |= bit(outsider)
+                node += 1
+    return True
+
+
+@inline
+def _is_connected(sieve: Sieve, adjacent: np.ndarray, count: int, apex: int) -> bool:
+    """False may also mean that the outsider tried has to wait for others."""
+    left = 0
     for block in sieve.blocks[:count]:
         sieve.open_blocks[left] = block
         left += keep_others(sieve.outside, sieve.members, adjacent[apex], block) != 0
@@ -53,9 +152,9 @@ def lone_apex(sieve: Sieve, adjacent: np.ndarray, count: int, top: int) -> int:
         outsider = _first(sieve.outside, sieve.open_blocks[left - 1])
         insider = _neighbour_inside(sieve, adjacent[outsider], count)
         if insider == NONE:
-            return NONE
+            return False
         left = _take_in(sieve, adjacent[outsider], adjacent[insider], left)
-    return apex
+    return True
 
 
 @inline
@@ -80,4 +179,15 @@ def _take_in(sieve: Sieve, some: np.ndarray, others: np.ndarray, count: int) -> 
 @inline
 def _first(bits: np.ndarray, block: int) -> int:
     word = block + lowest_bit(keep_common(bits, bits, bits, block))
+    return 64 * word + lowest_bit(bits[word])
+
+
+@inline
+def _middle(bits: np.ndarray, blocks: np.ndarray) -> int:
+    """Vertices are numbered through space, so one from the middle of a set sees most of it."""
+    block = blocks[len(blocks) // 2]
+    words = keep_common(bits, bits, bits, block)
+    for _ in range(bit_count(words) // 2 if len(blocks) & 1 else 0):
+        words &= words - 1
+    word = block + lowest_bit(words)
     return 64 * word + lowest_bit(bits[word])
