@@ -16,6 +16,7 @@ from mvss_tda.kinds.rips.graph import Graph
 from mvss_tda.kinds.rips.horizon import TREE_POINTS, Census, find_horizon
 from mvss_tda.kinds.rips.loops.deaths import LastLoops
 from mvss_tda.kinds.rips.matrix import Matrix, from_graph
+from mvss_tda.kinds.rips.rehearsal import radii_above_loops
 from mvss_tda.kinds.rips.space import FEW_AXES
 from mvss_tda.runtime.budget import require, room_left
 from mvss_tda.runtime.workers import local_cores
@@ -23,6 +24,7 @@ from mvss_tda.runtime.workers import local_cores
 _FEW_POINTS = 128
 _FIRST_EDGES, _GROWTH = 24, 3  # edges for each vertex at the first try, and their growth
 _ROOM = 1.8  # times the edges at the last birth: by then the small loops have mostly died
+_MOST_ROOM = 0.08  # of all pairs: where loops are born that late, as in many axes, they are brief
 _WORTH_A_TREE = 250  # edges for each vertex
 _WORTH_A_DETOUR = 100_000  # edges that it may save
 _POINTS_PER_BRIDGE, _MOST_BRIDGES = 400, 32
@@ -41,8 +43,13 @@ def rips_persistence(run: Run, distances: Distances, max_dim: int) -> Persistenc
     if max_dim <= 1 and pairs.n_vertices >= _FEW_POINTS:
         return _Stages(run, pairs, threads).compute(max_dim)
     with run.phase("cover"):
-        radius = find_horizon(pairs.space(), threads).cone
-    return _compute(run, pairs, radius, max_dim)
+        cone = find_horizon(pairs.space(), threads).cone
+        radii = radii_above_loops(pairs, cone, max_dim, options.prime, threads)
+    for radius in radii:
+        result = _compute(run, pairs, radius, max_dim)
+        if all(np.isfinite(bars).all() for bars in result.diagrams[1:]):
+            break
+    return result
 
 
 def rips_diagrams(distances: Distances, max_dim: int, options: Options) -> list[np.ndarray]:
@@ -103,7 +110,10 @@ class _Stages:
         since = first if n < TREE_POINTS else min(census.radius_for(edges / _ROOM), first)
         radius, cone = self._last_birth(since)
         if radius > since:
-            radius = max(radius, census.radius_for(_ROOM * census.edges_within(radius)))
+            edges = census.edges_within(radius)
+            radius = max(
+                radius, census.radius_for(min(_ROOM * edges, edges + _MOST_ROOM * n * n / 2))
+            )
         radius = max(radius, first)
         last, radii = min(cone, threshold), []
         # A try is only worth its cost if it is much smaller than the last one.

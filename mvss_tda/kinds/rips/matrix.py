@@ -48,6 +48,10 @@ class Matrix:
     def space(self) -> Space:
         return Space.of_matrix(self.lengths)
 
+    def sample(self, size: int) -> "Matrix":
+        kept = np.random.default_rng(0).choice(self.n_vertices, size, replace=False)
+        return Matrix(self.lengths[np.ix_(kept, kept)], self.births[kept], self.threshold)
+
     def within(self, radius: float) -> Graph:
         radius = min(radius, self.threshold, np.finfo(float).max)  # inf is no edge
         lengths, start = frozen(self.lengths, np.float64), np.zeros(self.n_vertices + 1, np.int64)
