@@ -17,6 +17,7 @@ from mvss_tda.runtime.workers import in_ranges, local_cores
 
 _SMALL, _TINY = 127, 32  # vertices of a part, up to dimension 2 and above it
 _UNION = 2048  # vertices: its adjacency matrix stays in cache
+_WORTH_THREADS = 64  # vertices of a typical part; on fewer, threads only wait for the GIL
 _ROUND = 1 << 22  # numbers that wait in memory, read but not yet computed
 
 
@@ -84,7 +85,8 @@ def _in_rounds(
 def _in_unions(
     inputs: list[Distances], max_dim: int, options: Options
 ) -> Iterator[list[np.ndarray]]:
-    unions = np.cumsum([distances.n_vertices for distances in inputs]) // _UNION
+    sizes = np.array([distances.n_vertices for distances in inputs])
+    unions = sizes.cumsum() // _UNION
     cuts = [0, *(1 + np.flatnonzero(np.diff(unions))).tolist(), len(inputs)]
 
     def compute(begin: int, end: int) -> list[list[np.ndarray]]:
@@ -92,4 +94,6 @@ def _in_unions(
         return [found for own in parts for found in diagrams_of_each(own, max_dim, options)]
 
     threads = min(options.workers, local_cores(), len(cuts) - 1)
+    if max_dim <= 1 and sizes @ sizes < _WORTH_THREADS * sizes.sum():
+        threads = 1
     return chain.from_iterable(in_ranges(compute, len(cuts) - 1, threads))
