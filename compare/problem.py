@@ -68,4 +68,4 @@ class Problem:
                 data.insert(list(range(self.max_dim + 2)))
             case _:  # a corner of the array
                 data = self.data[(slice(few),) * self.data.ndim].copy()
-        return replace(self, data=data)
+        return replace(self, data=data, neighbours=min(self.neighbours, few))
