@@ -47,7 +47,7 @@ class Triangulation:
         """`frame` is a positive simplex, as rows (x, y, z, weight)."""
         dim, points = len(frame) - 1, np.zeros((FIRST, 4))
         points[1 : dim + 2] = frame
-        cells = np.empty((int(_CELLS_PER_POINT[dim] * expected) + 64, 8), np.uint32)
+        cells = np.empty((_checked(int(_CELLS_PER_POINT[dim] * expected) + 64), 8), np.uint32)
         cells[: dim + 2] = _first_cells(dim)
         self.mesh = Mesh(
             points,
@@ -91,9 +91,15 @@ def _workspace(size: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     )
 
 
+def _checked(n_cells: int) -> int:
+    """Cells and their faces are numbered in 32 bits."""
+    if n_cells > 1 << 28:
+        raise MemoryError("a triangulation needs over 2^28 cells in one patch. Use more patches.")
+    return n_cells
+
+
 def _with_more_cells(mesh: Mesh) -> Mesh:
-    if len(mesh.cells) >= 1 << 28:
-        raise MemoryError("a triangulation needs over 2^29 cells in one patch. Use more patches.")
+    _checked(2 * len(mesh.cells))
     cells, marks, fresh = (enlarged(array, len(array)) for array in mesh[2:5])
     return mesh._replace(cells=cells, marks=marks, fresh=fresh)
 

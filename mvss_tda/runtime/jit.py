@@ -38,9 +38,9 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
     if INTERPRETED:
         return cast(Function, np.errstate(all="ignore")(function))  # as machine code is silent
-    return cast(
-        Function, _cached(njit(function, nogil=True, forceinline=False, **_OPTIONS), function)
-    )
+    # Unless told, a kernel that an inlined function calls first would be inlined too.
+    compiled = njit(function, nogil=True, forceinline=False, **_OPTIONS)
+    return cast(Function, _cached(compiled, function))
 
 
 def callback(function: Callable[..., int]) -> Any:
