@@ -159,8 +159,8 @@ CASES = {
     ),
     "genomes": Case("Hamming distances of 3,000 genomes, H1", partial(inputs.genomes, 3000), 2),
     "clusters": Case(
-        "10 clusters, 30,000 points in R^128, H1, 13.07",
-        lambda: Problem(inputs.clusters(30_000, 128, 10), 1, 13.07),
+        "10 clusters, 30,000 points in R^128, H1, 13.09",
+        lambda: Problem(inputs.clusters(30_000, 128, 10), 1, 13.09),
     ),
     "random-matrix": Case("uniform random matrix 1,000, H1", partial(inputs.random_matrix, 1000)),
     "sphere-3000": Case("sphere 3,000, H2", lambda: Problem(inputs.sphere(3000), 2)),

@@ -56,8 +56,8 @@ class Graph(Flag):
         return float(self.degrees @ self.degrees) / max(2 * self.n_edges, 1)
 
     def quick_count(self, top: int) -> float:
-        """With a quarter of all pairs as edges, even trying a cover takes longer than it saves."""
-        return 1 if 8 * self.n_edges > self.n_vertices**2 else super().quick_count(top)
+        """With an eighth of all pairs as edges, even trying a cover takes longer than it saves."""
+        return 1 if 16 * self.n_edges > self.n_vertices**2 else super().quick_count(top)
 
     def edges(self) -> tuple[np.ndarray, np.ndarray]:
         degrees = self.start[1:] - self.start[:-1]

@@ -8,6 +8,7 @@ import mvss_tda as mv
 from mvss_tda.algebra import reduction
 from mvss_tda.geometry.screen import Screen
 from mvss_tda.kinds.rips.distances import as_distances
+from mvss_tda.kinds.rips.flag import dense
 from mvss_tda.kinds.rips.flag.forest import EXTENT
 from mvss_tda.kinds.rips.flag.piece import FlagPiece
 from tests import oracle
@@ -49,3 +50,12 @@ def test_links_that_span_several_blocks(ties, max_dim):
     assert extents.min() == 1 and (extents.max() > 2) == (max_dim == 2)
     result = mv.rips(matrix, max_dim, metric="precomputed", threshold=threshold, field=3, n_jobs=2)
     assert_diagrams(result, oracle.matrix_diagrams(matrix, max_dim, threshold, 3))
+
+
+def test_hubs_take_the_first_rows(monkeypatch):
+    points = np.random.default_rng(0).normal(size=(600, 30))
+    points[300] = 0
+    matrix, orders = squareform(pdist(points)), calls_to(dense, "_hubs_first", monkeypatch)
+    result = mv.rips(matrix, metric="precomputed", threshold=5.8, field=3, cover=1)
+    assert orders[-1][0] == 300
+    assert_diagrams(result, oracle.matrix_diagrams(matrix, 1, 5.8, 3))

@@ -8,6 +8,7 @@ import threading
 
 import numpy as np
 
+from mvss_tda.algebra.order import ranks
 from mvss_tda.kinds.rips.flag.edges import RankedEdges
 from mvss_tda.kinds.rips.flag.forest import NODES, Forest
 from mvss_tda.kinds.rips.flag.links import NONE, Link, grow_tree
@@ -18,16 +19,19 @@ from mvss_tda.runtime.jit import SLICE, inline, kernel, wide
 from mvss_tda.runtime.progress import announce
 from mvss_tda.runtime.workers import in_ranges
 
+_STEP = 7  # one edge in so many is enough to estimate degrees
+
 
 def match_in_order(edges: RankedEdges, top: int, threads: int) -> list[Forest]:
     n, ends = len(edges.start) - 1, np.empty((len(edges.rank), 2), np.int32)
     announce("matching", len(ends))
-    _list_ends(edges, ends)
+    names = _hubs_first(edges) if top == 2 else np.arange(n)
+    _list_ends(edges, ranks(names), ends)
     left_off: dict[int, tuple[Link, int]] = {}  # by thread, whose ranges ascend
 
     def match_range(begin: int, end: int) -> Forest:
         link, inserted = left_off.get(threading.get_ident()) or (Link.empty(n, top), 0)
-        left_off[threading.get_ident()] = link, end
+        left_off[threading.get_ident()], link.names[:] = (link, end), names
         sieves, forest = (Sieve.empty(n), Sieve.empty(n)), Forest.empty(end - begin, 6 * n, top)
         _insert_all(link.adjacent, ends[inserted:begin])
         while begin < end:
@@ -38,11 +42,21 @@ def match_in_order(edges: RankedEdges, top: int, threads: int) -> list[Forest]:
     return in_ranges(match_range, len(ends), threads)
 
 
+def _hubs_first(edges: RankedEdges) -> np.ndarray:
+    """The vertex of each row. Low rows are tried first, and a few hubs cover most of a link."""
+    n = len(edges.start) - 1
+    if n > 64 * BLOCK:
+        degrees = np.diff(edges.start) + _STEP * np.bincount(edges.later[::_STEP], minlength=n)
+        if degrees.max() > max(n / 2, 2 * degrees.mean()):
+            return np.argsort(-degrees, kind="stable")
+    return np.arange(n)
+
+
 @kernel
-def _list_ends(edges: RankedEdges, ends: np.ndarray) -> None:
+def _list_ends(edges: RankedEdges, rows: np.ndarray, ends: np.ndarray) -> None:
     for u in range(len(edges.start) - 1):
         for k in range(edges.start[u], edges.start[u + 1]):
-            ends[edges.rank[k], 0], ends[edges.rank[k], 1] = u, edges.later[k]
+            ends[edges.rank[k], 0], ends[edges.rank[k], 1] = rows[u], rows[edges.later[k]]
 
 
 @kernel
@@ -70,16 +84,16 @@ def _match_slice(
 def _match_edge(
     link: Link, sieves: tuple[Sieve, Sieve], u: int, v: int, edge: int, forest: Forest
 ) -> bool:
-    (sieve, child), top = sieves, len(link.ancestors)
+    sieve, child = sieves
     count = find_link(sieve, link.adjacent, u, v)
-    if plant_plain_tree(sieve, child, link.adjacent, count, top, edge, forest):
+    if plant_plain_tree(sieve, child, link, count, edge, forest):
         return True
     width = 0
     for block in sieve.blocks[:count]:
         for word in range(block, min(block + BLOCK, len(link.words))):
             link.outside[0, width], link.words[width] = sieve.members[word], word
             width += sieve.members[word] != 0
-    link.simplex[0], link.simplex[1] = u, v
+    link.simplex[0], link.simplex[1] = link.names[u], link.names[v]
     # Vertices are numbered through space, so one from the middle of the link sees most of it.
     hint = 64 * (width // 2) + lowest_bit(link.outside[0, width // 2]) if width else NONE
     return grow_tree(link, width, hint, edge, forest)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mvss_tda.kinds.rips.flag.forest import APEX, EXTENT, JOINED, NODES, Forest
-from mvss_tda.kinds.rips.flag.links import NONE, plant_cone
+from mvss_tda.kinds.rips.flag.links import NONE, Link, plant_cone
 from mvss_tda.runtime.bits import (
     BLOCK,
     bit,
@@ -53,23 +53,17 @@ def find_link(sieve: Sieve, adjacent: np.ndarray, u: int, v: int) -> int:
 
 @inline
 def plant_plain_tree(
-    sieve: Sieve,
-    child: Sieve,
-    adjacent: np.ndarray,
-    count: int,
-    top: int,
-    edge: int,
-    forest: Forest,
+    sieve: Sieve, child: Sieve, link: Link, count: int, edge: int, forest: Forest
 ) -> bool:
     """Plant the link's tree if it has no cell and at most two levels. False: it is left alone."""
+    adjacent, top = link.adjacent, len(link.ancestors)
     if count == 0 or top > 3 or (top == 3 and len(sieve.members) == BLOCK):
         return False  # on a single block, `links` is as quick
     if top <= 2:
         apex = _first(sieve.members, sieve.blocks[0])
-        return (top == 1 or _is_connected(sieve, adjacent, count, apex)) and plant_cone(
-            apex, edge, forest
-        )
-    apex, misses = _best_apex(sieve, adjacent, count)
+        is_plain = top == 1 or _is_connected(sieve, adjacent, count, apex)
+        return is_plain and plant_cone(link.names[apex], edge, forest)
+    apex, misses = _best_apex(sieve, adjacent, count)  # above H1, each row is its own vertex
     root = forest.tally[NODES]
     if root + misses >= len(forest.nodes):
         return False
