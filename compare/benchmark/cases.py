@@ -174,8 +174,8 @@ CASES = {
     "lorenz": _looped("Lorenz attractor", inputs.lorenz, 5000, speedup=10),
     "torus-100k": _looped("torus", inputs.torus, 100_000, with_peers=False),
     "torus-100k-cut": Case(
-        "the same, to 0.098: just past its last birth",
-        lambda: Problem(inputs.torus(100_000), 1, 0.098),
+        "the same, to 0.093: just past its last birth",
+        lambda: Problem(inputs.torus(100_000), 1, 0.093),
         with_peers=False,
     ),
     "dtm": Case("DTM Rips, circle with outliers, 2,000 points, H1", _dtm, 10, _collapsing(2), 120),

@@ -17,7 +17,7 @@ from mvss_tda.kinds.rips.horizon import Horizon
 class Bridges(NamedTuple):
     horizon: Horizon
     component: np.ndarray  # of each vertex, at the horizon's floor
-    births: np.ndarray
+    vertex_births: np.ndarray
 
     @classmethod
     def find(cls, distances: Distances, horizon: Horizon, threads: int) -> "Bridges":
@@ -27,13 +27,14 @@ class Bridges(NamedTuple):
         births[order] = graph.births
         return cls(horizon, component, births)
 
-    def last_birth(self) -> float:
-        """All lonely edges above it are bridges."""
-        last, sides = self.horizon.floor, self.component[self.horizon.ends]
-        for length, (a, b) in zip(self.horizon.lengths.tolist(), sides, strict=True):
-            last = length if a == b else last
+    def births(self) -> Horizon:
+        """The lonely edges that are no bridges."""
+        cone, floor, lengths, ends = self.horizon
+        closes, sides = np.empty(len(ends), bool), self.component[ends]
+        for edge, (a, b) in enumerate(sides):
+            closes[edge] = a == b
             sides[sides == b] = a
-        return last
+        return Horizon(cone, floor, lengths[closes], ends[closes])
 
     def endings(self, radius: float, result: Persistence) -> Endings:
         """Of the components that a run up to the radius has left."""
@@ -44,13 +45,14 @@ class Bridges(NamedTuple):
         if result._locations:
             founders = result.locations[0][0][result.diagrams[0][:, 1] == np.inf, 0]
         else:
-            by_birth = self.births.argsort()[: np.count_nonzero(self.births < np.inf)]
+            by_birth = self.vertex_births.argsort()[: np.count_nonzero(self.vertex_births < np.inf)]
             founders = by_birth[np.sort(np.unique(component[by_birth], return_index=True)[1])]
         age, found = np.empty(len(component), int), Endings.never(len(founders))
         age[component[founders]] = np.arange(len(founders))
         sides = age[component[ends[late]]]
         for length, edge, pair in zip(lengths[late], ends[late], sides, strict=True):
             elder, younger = sorted(pair)
-            found.deaths[younger], found.edges[younger] = length, edge
-            sides[sides == younger] = elder
+            if elder != younger:
+                found.deaths[younger], found.edges[younger] = length, edge
+                sides[sides == younger] = elder
         return found

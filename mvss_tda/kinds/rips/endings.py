@@ -1,4 +1,4 @@
-"""Puts the deaths that were found past the radius of a run into its result."""
+"""Puts what was found past the radius of a run into its result."""
 
 from typing import NamedTuple
 
@@ -6,6 +6,16 @@ import numpy as np
 
 from mvss_tda.engine.result import Persistence
 from mvss_tda.spectral.bars import diagram_order, outlast
+
+
+def add_loops(result: Persistence, births: np.ndarray, edges: np.ndarray) -> None:
+    """Endless ones, born after all others."""
+    bars = np.column_stack([births, np.full(len(births), np.inf)])
+    result.diagrams[1] = np.concatenate([result.diagrams[1], bars])
+    if result._locations:
+        born, died = result._locations[1]
+        edges = np.sort(edges, axis=1).astype(born.dtype)
+        result._locations[1] = np.r_[born, edges], np.r_[died, np.full_like(edges, -1)]
 
 
 class Endings(NamedTuple):

@@ -14,7 +14,7 @@ from mvss_tda.runtime.jit import SLICE, inline, kernel, wide
 from mvss_tda.runtime.progress import announce
 from mvss_tda.runtime.workers import in_ranges
 
-TREE_POINTS = 2500  # from here on a k-d tree pays, if the axes are few
+TREE_POINTS = 1500  # from here on a k-d tree pays, if the axes are few
 
 _STRIDE = 2_654_435_761  # a prime, so its multiples visit every place of a list
 _POINTS_PER_THREAD = 600

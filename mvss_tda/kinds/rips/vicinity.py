@@ -64,6 +64,7 @@ def gather(
     own, count, first = leaves + leaf, wide(0), wide(0)
     queue[0], head, tail, width = 1, 0, wide(1), 2 * leaves
     vicinity.reach[:] = np.inf
+    close = min(close, _diagonal(space, boxes[own]))
     while head < tail:
         node, head = queue[head], head + 1
         while node * width >= 2 * leaves:
@@ -84,6 +85,14 @@ def gather(
                 _add_witness(space, vicinity, middle, boxes[own], tail % _WITNESSES)
                 queue[tail], tail = 2 * node + half, tail + 1
     return count, first
+
+
+@inline
+def _diagonal(space: Space, box: np.ndarray) -> float:
+    total = 0.0
+    for axis in range(len(space.axes)):
+        total = add_gap(space.metric, total, box[1, axis] - box[0, axis])
+    return total
 
 
 @inline
@@ -108,10 +117,8 @@ def _add_witness(space: Space, vicinity: Vicinity, v: int, leaf: np.ndarray, pla
 @inline
 def _is_cleared(space: Space, vicinity: Vicinity, node: int, gap: float) -> bool:
     """Rounding is monotone, so no point in a box has a larger total than its far corner."""
-    totals, box, size, found = vicinity.totals, vicinity.boxes[node], 0.0, False
-    for axis in range(len(space.axes)):
-        size = add_gap(space.metric, size, 0.7 * (box[1, axis] - box[0, axis]))
-    if gap < size:  # hardly any point is that close to all of it
+    totals, box, found = vicinity.totals, vicinity.boxes[node], False
+    if 2 * gap < _diagonal(space, box):  # hardly any point is that close to all of it
         return False
     for k in range(_WITNESSES):
         totals[k] = 0.0

@@ -12,9 +12,9 @@ import mvss_gudhi
 import mvss_ripser
 import mvss_tda as mv
 from mvss_tda.geometry.metrics import NATIVE
-from mvss_tda.kinds.rips import cutoff, horizon
+from mvss_tda.kinds.rips import cutoff, horizon, stages
 from mvss_tda.kinds.rips.bridges import Bridges
-from mvss_tda.kinds.rips.loops import deaths, triangles
+from mvss_tda.kinds.rips.loops import deaths, pursuit, triangles
 from mvss_tda.kinds.rips.loops.clusters import Clusters
 from mvss_tda.kinds.rips.space import Space
 from tests import oracle
@@ -41,6 +41,7 @@ def shape(rng, kind):
         ring(rng, n) @ rng.normal(size=(2, 7)) + 0.02 * rng.normal(size=(n, 7)),
         np.r_[ring(rng, n), [[rng.uniform(1.5, 4), 0]], [0, -9] + 0.1 * rng.random((2, 2))],
         np.r_[ring(rng, n // 2), 0.7 * ring(rng, n // 2) + [rng.uniform(2, 3), 0]],
+        4 * ring(rng, 5, 0.2)[np.arange(n) % 5] + 0.6 * ring(rng, n, 0.1),
     ]
     return 30 + shapes[kind % len(shapes)]
 
@@ -65,15 +66,15 @@ def roads(monkeypatch):
             return "survivors"
         return "several loops" if len(endings.deaths) > 1 else "one loop"
 
-    def finer(_, cells, count):
+    def finer(_, cells, *__):
         seen.append(cells)
         return seen.count(cells) > 1 and "finer"
 
     watch(deaths.LastLoops, "endings", outcome)
-    watch(deaths.LastLoops, "_killing_edge", lambda edge, *_: edge is None and "wrong guess")
-    watch(deaths.LastLoops, "_table_of_all", lambda table, *_: table is None and "too coarse")
-    watch(deaths.Cells, "spread", finer)
-    watch(deaths.Cells, "crowd", lambda *_: "crowd")
+    watch(pursuit.Pursuit, "_repair", lambda done, *_: "repair" if done else "wrong guess")
+    watch(stages, "add_loops", lambda _, result, births, edges: len(births) > 0 and "late birth")
+    watch(deaths, "find_windings", lambda table, *_: table is None and "too coarse")
+    watch(deaths.Cells, "clusters", finer)
     watch(Bridges, "endings", lambda found, *_: np.isfinite(found.deaths).any() and "bridges")
     watch(horizon, "sorted_in_boxes", lambda *_: "tree")
     watch(cutoff, "from_graph", lambda *_: "graph as matrix")
@@ -83,11 +84,13 @@ def roads(monkeypatch):
 @pytest.fixture
 def small(monkeypatch):
     """Lets input that GUDHI can check at once take the roads of large input."""
-    monkeypatch.setattr(cutoff, "_WORTH_A_DETOUR", 0)
-    monkeypatch.setattr(cutoff, "_FIRST_EDGES", 4)
-    monkeypatch.setattr(cutoff, "_POINTS_PER_BRIDGE", 20)
+    monkeypatch.setattr(cutoff, "WORTH_A_DETOUR", 0)
+    monkeypatch.setattr(stages, "WORTH_A_DETOUR", 0)
+    monkeypatch.setattr(stages, "_LEAP", 1)
+    monkeypatch.setattr(stages, "_FIRST_EDGES", 4)
+    monkeypatch.setattr(stages, "_SPARE_EDGES", 2)
+    monkeypatch.setattr(stages, "_POINTS_PER_LISTED", 8)
     monkeypatch.setattr(horizon, "TREE_POINTS", 170)
-    monkeypatch.setattr(deaths, "_CROWD", 24)
 
 
 def assert_located(result, matrix):
@@ -123,11 +126,11 @@ def check_random_case(seed):
 
 
 def test_random_cases_take_every_road(roads, small):
-    for seed in range(64):
+    for seed in range(72):
         check_random_case(seed)
     assert set(roads) - {False} == {
         *("tree", "graph as matrix", "bridges", "one loop", "several loops", "survivors"),
-        *("crowd", "too coarse", "wrong guess", "finer", "larger radius"),
+        *("late birth", "repair", "too coarse", "wrong guess", "finer", "larger radius"),
     }
 
 

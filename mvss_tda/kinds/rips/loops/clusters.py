@@ -19,38 +19,28 @@ class Clusters(NamedTuple):
 
 
 class Cells:
-    """The Voronoi cells of ever more centres."""
+    """The Voronoi cells of ever more centres, each as far as can be from those before it."""
 
     def __init__(self, space: Space) -> None:
-        self._space, self._row, self.count = space, np.empty(space.n), 0
+        self._space, self._count = space, 0
         self._cell, self._nearest = np.zeros(space.n, np.int32), np.full(space.n, np.inf)
 
-    def spread(self, count: int) -> None:
-        """Add centres until there are so many, each as far as can be from those before it."""
-        for _ in range(self.count, count):
-            self._add(int(self._nearest.argmax()))
-
-    def crowd(self, vertex: int, count: int) -> None:
-        """Make centres of so many vertices around one."""
-        (row,) = self._space.rows(np.array([vertex]))
-        for centre in row.argpartition(min(count, len(row) - 1))[:count].tolist():
-            self._add(centre)
-
-    def clusters(self, graph: Graph) -> Clusters:
-        """The parts of the cells that the graph connects."""
-        of_vertex = components_within(graph, self._cell)
+    def clusters(self, count: int, graph: Graph, singles: np.ndarray) -> Clusters:
+        """The parts of so many cells that the graph connects. The singles stay alone."""
+        row = np.empty(self._space.n)
+        for _ in range(self._count, count):
+            checkpoint()
+            _claim(self._space, int(self._nearest.argmax()), row, self._nearest, self._cell)
+        self._count = count
+        cell = self._cell.copy()
+        cell[singles] = ~singles
+        of_vertex = components_within(graph, cell)
         least = np.full(of_vertex.max() + 1, np.inf)
         np.minimum.at(least, of_vertex, self._nearest)
         central = np.flatnonzero(self._nearest == least[of_vertex])
         centres = np.empty(len(least), int)
         centres[of_vertex[central]] = central
         return Clusters(of_vertex, centres)
-
-    def _add(self, centre: int) -> None:
-        checkpoint()
-        if self._nearest[centre] > -np.inf:
-            _claim(self._space, centre, self._row, self._nearest, self._cell)
-            self.count += 1
 
 
 @kernel

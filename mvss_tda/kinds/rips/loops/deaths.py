@@ -1,112 +1,59 @@
-"""Follows the loops that are alive at a radius past the last birth.
-
-While no triangle is open, the table of windings is a cocycle, whatever was guessed in it: so no
-loop has died. The first open triangle kills one, if its longest edges wind as shorter paths do.
-"""
+"""Chooses the clusters on which the last loops are followed."""
 
 import math
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from mvss_tda.geometry.metrics import total_above
 from mvss_tda.kinds.rips.endings import Endings
 from mvss_tda.kinds.rips.graph import Graph
 from mvss_tda.kinds.rips.loops.clusters import Cells, Clusters
-from mvss_tda.kinds.rips.loops.triangles import Search, Triangle
-from mvss_tda.kinds.rips.loops.windings import are_independent, find_windings, first_cycles, modulo
+from mvss_tda.kinds.rips.loops.pursuit import Pursuit
+from mvss_tda.kinds.rips.loops.triangles import Search
+from mvss_tda.kinds.rips.loops.windings import find_windings, first_cycles
 from mvss_tda.kinds.rips.space import Space
-from mvss_tda.runtime.progress import advance, announce
+from mvss_tda.runtime.progress import announce
 
 _FINER = 3  # times as many clusters at the next try
-_CROWD = 128  # points around the birth of a small loop, each of which becomes a cluster
 _MOST_WINDINGS = 1 << 24
-
-
-class _Table(NamedTuple):
-    clusters: Clusters
-    spans: np.ndarray  # the totals between their centres
-    windings: np.ndarray
+_STEPS_PER_EDGE = 500
 
 
 class LastLoops(NamedTuple):
-    """No loop is born after the graph's radius, up to the threshold."""
+    """The loops that are alive in a graph, and those that later edges close."""
 
     space: Space
     graph: Graph
-    births: np.ndarray  # of the loops that are alive, ascending
+    births: np.ndarray  # of the first, ascending
+    late: np.ndarray  # the ends of those edges, by length
     threshold: float
     prime: int
     threads: int
 
-    def endings(self) -> Endings | None:
-        """None if no clusters that are worth their cost can tell."""
-        n, cells = self.space.n, Cells(self.space)
+    def endings(self, next_run: float) -> Endings | None:
+        """None if no clusters can tell that cost less than a run on so many edges."""
+        n, cells, loops = self.space.n, Cells(self.space), len(self.births) + len(self.late)
+        most = min(
+            (_MOST_WINDINGS / loops) ** 0.5, (_STEPS_PER_EDGE * next_run / (3 + loops)) ** (1 / 3)
+        )
         count = max(math.isqrt(n), min(n // 32, 256), min(8 * len(self.births), n))
-        while count <= n and self._affords(count):
+        while count <= min(n, most):
             announce("grouping the points")
-            cells.spread(count)
-            if (table := self._table_of_all(cells)) and (endings := self._follow(table)):
+            clusters = cells.clusters(count, self.graph, self.late.ravel())
+            if len(clusters.centres) <= most and (endings := self._follow(clusters)):
                 return endings
-            count = _FINER * cells.count
+            count *= _FINER
         return None
 
-    def _affords(self, m: int) -> bool:
-        """Whether so many clusters cost less than a run at a larger radius would."""
-        entries = m * m * len(self.births)
-        return entries <= _MOST_WINDINGS and entries * m <= 2000 * self.graph.n_edges
-
-    def _table_of_all(self, cells: Cells) -> _Table | None:
-        """The loops that do not show are small, and mostly the youngest: zoom in on those."""
-        table, count = self._table(cells), len(self.births)
-        hidden = count - table.windings.shape[2] if table else 0
-        if hidden and self._affords(cells.count + hidden * _CROWD):
-            for birth in self.births[-hidden:]:
-                cells.crowd(self.graph.later[(self.graph.values == birth).argmax()], _CROWD)
-            table = self._table(cells)
-        return table if table and table.windings.shape[2] == count else None
-
-    def _table(self, cells: Cells) -> _Table | None:
-        clusters = cells.clusters(self.graph)
-        if not self._affords(m := len(clusters.centres)):
+    def _follow(self, clusters: Clusters) -> Endings | None:
+        space, graph, births, late, threshold, prime, threads = self
+        spans = space.restrict(clusters.centres).rows(np.arange(len(clusters.centres)))
+        windings = find_windings(graph, clusters.of_vertex, spans, len(births), prime)
+        if windings is None:
             return None
-        spans = self.space.restrict(clusters.centres).rows(np.arange(m))
-        return _Table(clusters, spans, find_windings(self.graph, clusters, spans, self.prime))
-
-    def _follow(self, table: _Table) -> Endings | None:
-        """None if the table proves wrong before the last death."""
-        (clusters, spans, windings), space, prime = table, self.space, self.prime
-        announce("finishing the last loops", count := len(self.births))
-        cycles = first_cycles(self.graph, clusters.of_vertex, windings, self.births, prime)
-        search = Search(space, clusters, spans, self.threads)
-        ends, alive = Endings.never(count), list(range(count))
-        bound = total_above(space.metric, self.threshold)
-        while alive and (triangle := search.first_open(windings, prime, bound)):
-            if (death := space.length(triangle.total)) > self.threshold:
-                break
-            if not (edge := self._killing_edge(triangle, clusters.of_vertex, windings)):
-                return None
-            corners = clusters.of_vertex[triangle.corners]
-            relation = windings[corners, corners[[1, 2, 0]]].sum(axis=0, dtype=np.int64) % prime
-            windings, cycles = modulo(windings, relation, prime), modulo(cycles, relation, prime)
-            youngest = int(are_independent(cycles, prime).argmin())
-            cycles, loop = np.delete(cycles, youngest, axis=0), alive.pop(youngest)
-            ends.deaths[loop], ends.edges[loop] = death, edge
-            advance(1)
-        return ends
-
-    def _killing_edge(
-        self, triangle: Triangle, cluster: np.ndarray, windings: np.ndarray
-    ) -> list[int] | None:
-        """A longest edge, if each of them winds as some path of two shorter edges does."""
-        rows, corners, edge = self.space.rows(triangle.corners), triangle.corners, None
-        for i, j in combinations(range(3), 2):
-            if rows[i, corners[j]] == triangle.total:
-                a, b = cluster[corners[[i, j]]]
-                via = np.unique(cluster[np.maximum(rows[i], rows[j]) < triangle.total])
-                paths = np.add(windings[a, via], windings[via, b], dtype=np.int64) % self.prime
-                if not (paths == windings[a, b]).all(axis=1).any():
-                    return None
-                edge = corners[[i, j]].tolist()
-        return edge
+        announce("finishing the last loops", len(births) + len(late))
+        cycles = first_cycles(graph, clusters.of_vertex, windings, births, prime)
+        search = Search(space, clusters, spans, threads, exact=len(late) > 0)
+        return Pursuit(space, clusters.of_vertex, search, windings, cycles, prime).run(
+            late, threshold
+        )

@@ -33,7 +33,7 @@ class Leaves(NamedTuple):
         return cls._of(space, each, each, clusters.centres.astype(np.int32), spans)
 
     @classmethod
-    def of_clusters(cls, space: Space, clusters: Clusters) -> "Leaves":
+    def of_clusters(cls, space: Space, clusters: Clusters, exact: bool) -> "Leaves":
         m = len(clusters.centres)
         bounds, vertices = grouped(clusters.of_vertex, m)
         sizes = np.diff(bounds)
@@ -44,7 +44,7 @@ class Leaves(NamedTuple):
             own, cuts = vertices[bounds[c] : bounds[c + 1]], start[first[c] : first[c + 1] + 1]
             points = frozen(space.points.take(own, axis=0), np.float64)
             own[:] = own[kd_order(points, cuts - cuts[0], halves=True, threads=1)]
-        if space.has_boxes:
+        if space.has_boxes and not exact:
             _bound_gaps(space.metric, _boxes(space, vertices, bounds), gaps := np.empty((m, m)))
         else:
             gaps = _exact_gaps(space, clusters.of_vertex, m)

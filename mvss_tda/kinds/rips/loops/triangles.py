@@ -60,10 +60,14 @@ class _Work(NamedTuple):
 
 
 class Search:
-    def __init__(self, space: Space, clusters: Clusters, spans: np.ndarray, threads: int) -> None:
+    def __init__(
+        self, space: Space, clusters: Clusters, spans: np.ndarray, threads: int, exact: bool = False
+    ) -> None:
+        """`exact` asks for the true gaps between the clusters, and not just for lower bounds."""
         self._space, self._threads = space, min(threads, 1 + space.n // _POINTS_PER_THREAD)
         self._centres = Leaves.of_centres(space, clusters, spans)
-        self._leaves = Leaves.of_clusters(space, clusters)
+        self._leaves = Leaves.of_clusters(space, clusters, exact)
+        self.gaps = self._leaves.gaps
 
     def first_open(self, windings: np.ndarray, prime: int, bound: float) -> Triangle | None:
         """Among those whose total is below the bound."""

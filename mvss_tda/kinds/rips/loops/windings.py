@@ -16,7 +16,6 @@ from mvss_tda.algebra.reduction import reduce
 from mvss_tda.kinds.rips.cocycles import cocycles_of
 from mvss_tda.kinds.rips.flag.edges import NEVER
 from mvss_tda.kinds.rips.graph import Graph
-from mvss_tda.kinds.rips.loops.clusters import Clusters
 from mvss_tda.runtime.crew import checkpoint
 from mvss_tda.runtime.jit import SLICE, inline, kernel, wide, writable
 
@@ -31,21 +30,25 @@ class _Trees(NamedTuple):
     winding: np.ndarray
 
 
-def find_windings(graph: Graph, clusters: Clusters, spans: np.ndarray, prime: int) -> np.ndarray:
-    """The table of the loops that the clusters show. If they are coarse, those are too few.
+def find_windings(
+    graph: Graph, cluster: np.ndarray, spans: np.ndarray, count: int, prime: int
+) -> np.ndarray | None:
+    """The table, or None if the clusters are too coarse to show all `count` loops.
 
     Between clusters that no edge joins it is a guess, from the `spans` between their centres.
     """
     m = len(spans)
-    joined = _joined(graph, clusters.of_vertex, m)
+    joined = _joined(graph, cluster, m)
     first, second = np.nonzero(np.triu(joined, 1))
     quotient = Graph.from_edges(np.zeros(m), first, second, np.zeros(len(first)))
     cocycles = cocycles_of(quotient, np.arange(m, dtype=np.int32), [1], prime)[1]
-    windings = np.zeros((m, m, len(cocycles)), np.int32)
+    if len(cocycles) < count:
+        return None
+    windings = np.zeros((m, m, count), np.int32)
     for loop, (edges, coefficients) in enumerate(cocycles):
         windings[edges[:, 0], edges[:, 1], loop] = coefficients
         windings[edges[:, 1], edges[:, 0], loop] = prime - coefficients
-    _guess_the_rest(windings, joined, spans, prime)
+    guess_the_rest(windings, joined, spans, prime)
     return windings
 
 
@@ -65,9 +68,7 @@ def _mark_edges(
             row[np.uint32(cluster[np.uint32(v)])] = True
 
 
-def _guess_the_rest(
-    windings: np.ndarray, joined: np.ndarray, spans: np.ndarray, prime: int
-) -> None:
+def guess_the_rest(windings: np.ndarray, joined: np.ndarray, spans: np.ndarray, prime: int) -> None:
     """The nearest pairs first, each through the cluster that lies best between."""
     m = len(spans)
     pairs = np.stack(np.triu_indices(m, 1), axis=1)
@@ -104,7 +105,7 @@ def first_cycles(
 ) -> np.ndarray:
     """For each of the ascending births, the winding of a cycle that is born then."""
     n, count = graph.n_vertices, len(births)
-    early = np.flatnonzero(graph.values <= births[-1])
+    early = np.flatnonzero(graph.values <= births.max(initial=-np.inf))
     earlier = np.repeat(np.arange(n), np.diff(early.searchsorted(graph.start)))
     order = filtration_order(values := graph.values.take(early))
     ends = np.stack([earlier, graph.later.take(early)], axis=1).take(order, axis=0)
