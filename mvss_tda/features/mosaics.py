@@ -17,7 +17,6 @@ from mvss_tda.engine.result import Persistence
 from mvss_tda.engine.run import start_run
 from mvss_tda.kinds.cubical.checks import as_pixels
 from mvss_tda.kinds.cubical.image import Image
-from mvss_tda.runtime.memory import retain_freed
 from mvss_tda.runtime.samples import naming_sample
 from mvss_tda.runtime.workers import task_runner
 
@@ -42,7 +41,6 @@ class ImageJob(NamedTuple):
         job = self._replace(
             options=options._replace(progress=False) if len(samples) > 1 else options
         )
-        retain_freed()
         with task_runner(at_once) as run:
             run(job._of_batch, batches, found.update)
         return [diagrams for first, _ in batches for diagrams in found[first]]

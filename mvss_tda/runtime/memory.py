@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from numbers import Real
 from pathlib import Path
 
@@ -77,6 +78,7 @@ def release_freed() -> None:
         trim(0)
 
 
+@cache
 def retain_freed() -> None:
     """Spare a loop over arrays of a few MB the cost of fetching them from the system each time.
 

@@ -15,6 +15,7 @@ from mvss_tda.kinds.cubical.checks import as_pixels, check_periodic, check_value
 from mvss_tda.kinds.cubical.grid import Axis, Window
 from mvss_tda.kinds.cubical.lattice import Lattice
 from mvss_tda.kinds.cubical.piece import CubicalPiece
+from mvss_tda.runtime.memory import retain_freed
 from mvss_tda.spectral.contracts import Complex, Patchwork
 
 SHRINK_IMAGE = "Set min_persistence, use more patches, or crop the image"
@@ -59,6 +60,7 @@ class Image(Complex):
         if not isinstance(cover, int | Cubes):
             raise TypeError(f"an image is cut into blocks: cover must be a number, not {cover!r}")
         count = cover if isinstance(cover, int) else cover.n
+        retain_freed()
         return Blocks(self, cut_into_blocks(self.axes, count))
 
     def size(self, top: int) -> float:
