@@ -13,10 +13,13 @@ import mvss_tda as mv
 from tests.oracle import RECTANGLE, RECTANGLE_BARS, assert_diagrams
 
 STORED = Path(__file__).parent / "stored"
-# Pickles that 0.1.0 wrote, with what it answered when asked about them.
-WHOLE = pickle.loads(gzip.decompress((STORED / "0.1.0-whole.pickle.gz").read_bytes()))
-POINTS = np.array(WHOLE["points"])
-PUBLIC = {"_load", "_restored", "SimplexTree", "RipsComplex", "Rips"}
+RELEASES = ["0.1.0", "0.2.0"]
+# Pickles that each release wrote, with what it answered when asked about them.
+WHOLE = {
+    release: pickle.loads(gzip.decompress((STORED / f"{release}-whole.pickle.gz").read_bytes()))
+    for release in RELEASES
+}
+PUBLIC = {"_load", "_restored", "SimplexTree", "RipsComplex", "Rips", "CubicalComplex"}
 
 
 class OnlyPublicNames(pickle.Unpickler):
@@ -33,7 +36,7 @@ def opened(request):
     return lambda old: OnlyPublicNames(io.BytesIO(pickle.dumps(pickle.loads(old)))).load()
 
 
-@pytest.mark.parametrize("release", ["0.1.0"])
+@pytest.mark.parametrize("release", RELEASES)
 def test_pickles_of_a_release(release, opened):
     stored = opened((STORED / f"{release}.pickle").read_bytes())
     assert_diagrams(stored["result"], RECTANGLE_BARS)
@@ -44,9 +47,12 @@ def test_pickles_of_a_release(release, opened):
     assert patches == [2, 2, 2, 2, 1]
 
 
-@pytest.mark.parametrize("name", WHOLE["results"])
-def test_results_with_pages_and_cycles(name, opened):
-    result, answers = opened(WHOLE["results"][name]), WHOLE["answers"][name]
+@pytest.mark.parametrize(
+    ("release", "name"),
+    [(release, name) for release in RELEASES for name in WHOLE[release]["results"]],
+)
+def test_results_with_pages_and_cycles(release, name, opened):
+    result, answers = opened(WHOLE[release]["results"][name]), WHOLE[release]["answers"][name]
     assert type(result) is mv.Persistence
     assert_diagrams(result, answers["diagrams"])
     assert vars(result.report).items() >= answers["report"].items()
@@ -54,6 +60,13 @@ def test_results_with_pages_and_cycles(name, opened):
     for dim, cycles in enumerate(answers["cycles"]):
         for i, cycle in enumerate(cycles):
             assert tuple(array.tolist() for array in result.cycle(dim, i)) == cycle
+    if "settings" in answers:
+        settings = result.field, result.threshold, result.min_persistence, result.superlevel
+        assert settings == answers["settings"]
+    if "locations" in answers:
+        assert [[ends.tolist() for ends in pair] for pair in result.locations] == answers[
+            "locations"
+        ]
     if "pages" in answers:
         pages = result.pages
         assert {(page.r, *at): page[at].tolist() for page in pages for at in page} == answers[
@@ -67,9 +80,11 @@ def test_results_with_pages_and_cycles(name, opened):
         )
 
 
-def test_everything_else(opened):
-    old = {name: opened(stored) for name, stored in WHOLE["others"].items()}
-    cloud, pairs = WHOLE["answers"]["cloud"], WHOLE["pairs"]
+@pytest.mark.parametrize("release", RELEASES)
+def test_everything_else(release, opened):
+    whole = WHOLE[release]
+    old = {name: opened(stored) for name, stored in whole["others"].items()}
+    cloud, pairs = whole["answers"]["cloud"], whole["pairs"]
     loop = cloud["diagrams"][1]
     assert old["page"][0, 0].tolist() == cloud["pages"][2, 0, 0]
     assert old["cycle"].simplices.tolist() == cloud["cycles"][1][0][0]
@@ -89,7 +104,16 @@ def test_everything_else(opened):
         == np.float32(loop).tolist()
     )
     for transformer in old["transformers"]:
-        assert repr(transformer.transform([POINTS])) == repr(transformer.fit_transform([POINTS]))
+        assert repr(transformer.transform([np.array(whole["points"])])) == repr(
+            transformer.fit_transform([np.array(whole["points"])])
+        )
+
+
+def test_the_other_builders(opened):
+    old = {name: opened(stored) for name, stored in WHOLE["0.2.0"]["others"].items()}
+    assert old["alpha tree"].persistence()[0] == (1, (4, 6.25))
+    assert np.round(old["weighted tree"].persistence()[0][1], 4).tolist() == [8.2426, 9.2426]
+    assert old["cubes"].persistence()[0] == (1, (8, 9))
 
 
 def test_a_later_format_is_refused():

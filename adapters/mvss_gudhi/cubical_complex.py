@@ -11,7 +11,13 @@ from mvss_gudhi._computed import Diagram
 from mvss_gudhi._cubes import CubicalHomology
 from mvss_gudhi._inputs import as_integer, as_number
 from mvss_tda import read
-from mvss_tda.backend import CoverChoice, Jobs, as_pixels, check_periodic, check_prime
+from mvss_tda.backend import (
+    CoverChoice,
+    Jobs,
+    as_pixels,
+    check_periodic,
+    check_prime,
+)
 
 __all__ = ["CubicalComplex"]
 
@@ -50,6 +56,18 @@ class CubicalComplex:
         self._grid = Grid(pixels, vertices is None, tuple(flags), self._FIRST_SIDE)
         self._bitmap: np.ndarray | None = None
         self._homology: CubicalHomology | None = None
+
+    def __getstate__(self) -> tuple[int, dict[str, Any]]:
+        """A version and plain data. A result is stored as what it was computed from."""
+        asked = self._homology and self._asked
+        return 1, vars(self) | {"_grid": tuple(self._grid), "_homology": None, "_asked": asked}
+
+    def __setstate__(self, state: tuple[int, dict[str, Any]]) -> None:
+        _, plain = state
+        vars(self).update(plain, _grid=Grid(*plain["_grid"]))
+        if plain["_asked"]:
+            bitmap, shortest, prime = plain["_asked"]
+            self._homology = CubicalHomology(self._grid, bitmap, shortest, {"field": prime})
 
     def dimension(self) -> int:
         """The number of axes."""
@@ -95,6 +113,7 @@ class CubicalComplex:
         shortest = as_number(min_persistence, "min_persistence")
         edited = self._bitmap is not None and not np.array_equal(self._bitmap, self._grid.bitmap())
         bitmap = self._bitmap if edited else None
+        self._asked = bitmap, shortest, field
         self._homology = CubicalHomology(self._grid, bitmap, shortest, options)
 
     def persistence(

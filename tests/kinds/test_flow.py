@@ -19,9 +19,9 @@ TOP = 4
 
 
 def match_with(front_end, monkeypatch):
-    def grow(graph, edges, order, top, threads):
+    def grow(graph, edges, top, threads):
         if front_end == "in order":
-            return flag.match_in_order(graph, order, top, threads)
+            return flag.match_in_order(edges, top, threads)
         return flag.match_by_vertex(graph, edges, top, threads)
 
     monkeypatch.setattr(flag, "_grow_forests", grow)
