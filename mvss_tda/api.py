@@ -11,7 +11,7 @@ from mvss_tda.files.recognition import recognised, recognised_cloud, recognised_
 from mvss_tda.geometry.metrics import Metric
 from mvss_tda.kinds.alpha.cloud import as_balls, as_scale
 from mvss_tda.kinds.alpha.complex import alpha_persistence
-from mvss_tda.kinds.cubical.image import SHRINK_IMAGE, Image
+from mvss_tda.kinds.cubical.image import SHRINK_IMAGE, Raster
 from mvss_tda.kinds.listed.filtered import as_listed
 from mvss_tda.kinds.rips.advice import fitting_threshold, suits_alpha
 from mvss_tda.kinds.rips.complex import flag_margin
@@ -205,7 +205,7 @@ def cubical(
         with start_run(options) as run:
             with run.reading():
                 image, periodic = recognised_image(image, periodic)
-                grid = Image.of(image, values, periodic, superlevel)
+                grid = Raster.of(image, values, periodic, superlevel)
             result = run.compute(grid, max_dim)
     except Shortage as error:  # an image has no threshold
         error.args = (str(error).replace(SHRINK, SHRINK_IMAGE),)

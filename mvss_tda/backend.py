@@ -12,7 +12,7 @@ from mvss_tda.geometry.lookalikes import (
 )
 from mvss_tda.geometry.metrics import NATIVE, Metric
 from mvss_tda.geometry.points import as_points, as_real
-from mvss_tda.kinds.alpha.cloud import Scale, as_balls
+from mvss_tda.kinds.alpha.cloud import Units, as_balls
 from mvss_tda.kinds.alpha.complex import Alpha
 from mvss_tda.kinds.alpha.rounding import rounded_alike
 from mvss_tda.kinds.cubical.checks import as_pixels, check_periodic

@@ -8,7 +8,7 @@ import numpy as np
 
 from mvss_gudhi import _peer
 from mvss_gudhi._delaunay import Delaunay
-from mvss_gudhi._pairing import Bars, Pairing, outlasts
+from mvss_gudhi._pairing import PairedBars, Pairing, outlasts
 from mvss_gudhi._skeleton import Skeleton
 from mvss_tda.backend import (
     Listed,
@@ -30,7 +30,7 @@ def by_death(diagram: np.ndarray) -> np.ndarray:
 
 
 class Barcode(ABC):
-    bars: list[Bars]
+    bars: list[PairedBars]
 
     @property
     @abstractmethod
@@ -91,7 +91,7 @@ class Computed(Barcode):
         complex = self._complex
         return complex if isinstance(complex, Listed) else as_listed(complex.listed())
 
-    def _find_bars(self) -> list[Bars]:
+    def _find_bars(self) -> list[PairedBars]:
         complex = self._complex
         # A diagram shows no bar of zero length, and nothing that happens at inf.
         if self._min_persistence < 0 or (isinstance(complex, Listed) and _reaches_inf(complex)):
@@ -115,10 +115,10 @@ class Computed(Barcode):
             return diagrams
         return diagrams[:last]
 
-    def _as_bars(self, diagram: np.ndarray) -> Bars:
+    def _as_bars(self, diagram: np.ndarray) -> PairedBars:
         kept = outlasts(diagram, self._min_persistence) | np.isposinf(diagram[:, 1])
         ends = by_death(diagram.compress(kept, axis=0))
-        return Bars(ends, int(np.searchsorted(ends[:, 1], np.inf)))
+        return PairedBars(ends, int(np.searchsorted(ends[:, 1], np.inf)))
 
 
 def _reaches_inf(complex: Listed) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from mvss_gudhi._bitmap import Grid
 from mvss_gudhi._computed import Barcode
-from mvss_gudhi._pairing import Bars, component_births, outlasts
+from mvss_gudhi._pairing import PairedBars, component_births, outlasts
 from mvss_tda import cubical
 from mvss_tda.backend import filtration_order, ranks
 
@@ -17,7 +17,7 @@ _LAST = np.finfo(np.float64).max  # stands in for inf, which for GUDHI is a valu
 class Rows(NamedTuple):
     """The bars of one dimension, and the two cells or pixels of each. -1 is no death."""
 
-    bars: Bars
+    bars: PairedBars
     ends: np.ndarray
 
 
@@ -107,7 +107,7 @@ class CubicalHomology(Barcode):
         rows = rows[filtration_order(bars[rows, 1])]
         long = rows[(paired & outlasts(bars, self._min_persistence))[rows]]
         rows = np.concatenate([long, rows[~paired[rows]]])
-        return Rows(Bars(bars[rows], len(long)), ends[rows])
+        return Rows(PairedBars(bars[rows], len(long)), ends[rows])
 
 
 def _trimmed(arrays: list[np.ndarray]) -> list[np.ndarray]:

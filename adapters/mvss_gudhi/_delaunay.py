@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from mvss_gudhi import _peer
-from mvss_tda.backend import Alpha, Options, Scale, as_balls, as_listed, diagrams_of
+from mvss_tda.backend import Alpha, Options, Units, as_balls, as_listed, diagrams_of
 
 Filtration = Literal["alpha", "cech"]
 
@@ -83,7 +83,7 @@ def _native(points: np.ndarray, weights: np.ndarray | None, threshold: float) ->
         balls = as_balls(points, weights, None)
     except ValueError:  # the numbers are beyond its range
         return None
-    return Alpha(balls, Scale(True, threshold), 1) if balls.space <= 3 else None
+    return Alpha(balls, Units(True, threshold), 1) if balls.space <= 3 else None
 
 
 def _in_radii(squares: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from mvss_tda.backend import UNPAIRED, Listed, simplex_pairs
 Generators = tuple[list[np.ndarray], list[np.ndarray]]  # of the paired, and of the unpaired
 
 
-class Bars(NamedTuple):
+class PairedBars(NamedTuple):
     """Those of one dimension, by death and then by birth. The unpaired ones come last.
 
     A death at inf does not tell the two kinds apart, because a simplex may have that value.
@@ -30,7 +30,7 @@ class Pairing:
 
     def __init__(self, complex: Listed, n_dims: int, prime: int, min_persistence: float) -> None:
         self.complex = complex
-        self.bars: list[Bars] = []
+        self.bars: list[PairedBars] = []
         self.births: list[np.ndarray] = []
         self.deaths: list[np.ndarray] = []  # only of the paired rows
         for dim, pairs in enumerate(simplex_pairs(complex, n_dims - 1, prime) if n_dims else []):
@@ -48,7 +48,7 @@ class Pairing:
         paired = np.flatnonzero(outlasts(ends[: len(deaths)], min_persistence))
         paired = paired[np.lexsort(ends[paired].T)]
         rows = np.concatenate([paired, np.arange(len(deaths), len(births))])
-        self.bars.append(Bars(ends[rows], len(paired)))
+        self.bars.append(PairedBars(ends[rows], len(paired)))
         self.births.append(births[rows])
         self.deaths.append(deaths[paired])
 

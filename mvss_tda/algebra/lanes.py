@@ -9,7 +9,7 @@ import numpy as np
 
 from mvss_tda.algebra.columns import COEFFICIENT, ROW
 from mvss_tda.algebra.field import plus
-from mvss_tda.algebra.table import AT, END, FREE, SIZE, SLOT, WORK, Table, put, with_room
+from mvss_tda.algebra.table import AT, END, FREE, SIZE, SLOT, WORK, RuleTable, put, with_room
 from mvss_tda.runtime.jit import inline, kernel, wide
 
 LANES = 64
@@ -17,7 +17,7 @@ LANES = 64
 _WORK_PER_ROW = 16  # in entries
 
 
-def flow_together(table: Table, first: int, last: int) -> Table:
+def flow_together(table: RuleTable, first: int, last: int) -> RuleTable:
     """Rewrite the columns in these lines, which are at most LANES. The work done is tallied."""
     reached = np.empty(len(table.stack), np.int32)
     reached = reached[: _list_reached(table, first, last, reached)]
@@ -33,7 +33,7 @@ def flow_together(table: Table, first: int, last: int) -> Table:
 
 
 @kernel
-def _list_reached(table: Table, first: int, last: int, reached: np.ndarray) -> int:
+def _list_reached(table: RuleTable, first: int, last: int, reached: np.ndarray) -> int:
     """List each row after those of its rule. SLOT is its place in the list."""
     lines, pool, stack, count = table.lines, table.pool, table.stack, 0
     for column in range(first, last):
@@ -52,7 +52,9 @@ def _list_reached(table: Table, first: int, last: int, reached: np.ndarray) -> i
 
 
 @kernel
-def _hand_down(table: Table, first: int, last: int, reached: np.ndarray, lanes: np.ndarray) -> None:
+def _hand_down(
+    table: RuleTable, first: int, last: int, reached: np.ndarray, lanes: np.ndarray
+) -> None:
     lines, pool, prime = table.lines, table.pool, table.prime
     for line in range(first, last):
         for k in range(lines[line, AT], lines[line, AT] + lines[line, SIZE]):
@@ -88,7 +90,9 @@ def _folded(number: np.uint64, prime: int) -> np.uint32:
 
 
 @kernel
-def _write_back(table: Table, first: int, last: int, free: np.ndarray, lanes: np.ndarray) -> None:
+def _write_back(
+    table: RuleTable, first: int, last: int, free: np.ndarray, lanes: np.ndarray
+) -> None:
     end = table.tally[END]
     for line in range(first, last):
         table.lines[line, AT] = end

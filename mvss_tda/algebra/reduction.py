@@ -23,7 +23,7 @@ from mvss_tda.algebra.table import (
     SIZE,
     SLOT,
     WORK,
-    Table,
+    RuleTable,
     gather,
     lay_out,
     put,
@@ -79,8 +79,8 @@ def reduce(
 
 
 def _reduce_all(
-    table: Table, passive: np.ndarray, floor: int, keep: bool, pivots: np.ndarray
-) -> Table:
+    table: RuleTable, passive: np.ndarray, floor: int, keep: bool, pivots: np.ndarray
+) -> RuleTable:
     width, first_line = len(pivots), len(table.lines) - len(pivots)
     done = flowed = credit = 0
     while done < width:
@@ -98,14 +98,14 @@ def _reduce_all(
     return table
 
 
-def _fills_in(table: Table, pivots: np.ndarray) -> bool:
+def _fills_in(table: RuleTable, pivots: np.ndarray) -> bool:
     latest = pivots[-LANES:]
     return table.lines[latest[latest >= 0], SIZE].sum() >= _LONG_RULE * LANES
 
 
 @kernel
 def _reduce_slice(
-    table: Table,
+    table: RuleTable,
     passive: np.ndarray,
     floor: int,
     keep: bool,
@@ -130,7 +130,7 @@ def _reduce_slice(
 
 
 @inline
-def _look_ahead(table: Table, line: int) -> None:
+def _look_ahead(table: RuleTable, line: int) -> None:
     """Columns come by value, so their rows lie anywhere: fetch the lines, later their rules."""
     lines, pool = table.lines, table.pool
     far, near = lines[line + 2 * _AHEAD], lines[line + _AHEAD]
@@ -141,7 +141,7 @@ def _look_ahead(table: Table, line: int) -> None:
 
 
 @inline
-def _rewrite_with_rules(table: Table, root: int, now: int) -> bool:
+def _rewrite_with_rules(table: RuleTable, root: int, now: int) -> bool:
     """Rewrite a line in free rows, depth first: the rules that it uses come before it."""
     lines, pool, stack = table.lines, table.pool, table.stack
     depth, line, seen = 0, root, 0
@@ -166,7 +166,7 @@ def _rewrite_with_rules(table: Table, root: int, now: int) -> bool:
 
 
 @inline
-def _substitute(table: Table, line: int) -> bool:
+def _substitute(table: RuleTable, line: int) -> bool:
     """Replace the rows of a line by their rules. The sum is built at the end of the pool."""
     lines, pool, prime = table.lines, table.pool, table.prime
     at, size = lines[line, AT], lines[line, SIZE]
@@ -191,7 +191,7 @@ def _substitute(table: Table, line: int) -> bool:
 
 
 @inline
-def _add(table: Table, begin: int, end: int, row: int, term: int) -> int:
+def _add(table: RuleTable, begin: int, end: int, row: int, term: int) -> int:
     """Add a term to the sum in pool[begin:end]. A stale SLOT is harmless, so none is cleared."""
     slot = table.lines[row, SLOT]
     if begin <= slot < end and table.pool[slot, ROW] == row:
@@ -214,7 +214,7 @@ def _drop_zeros(pool: np.ndarray, begin: int, end: int, target: int) -> int:
 
 
 @inline
-def _make_rule(table: Table, line: int, floor: int) -> int:
+def _make_rule(table: RuleTable, line: int, floor: int) -> int:
     """Solve a reduced column for its last row. Return that row, or -1 if there is none."""
     lines, pool, prime = table.lines, table.pool, table.prime
     at, size = lines[line, AT], lines[line, SIZE]

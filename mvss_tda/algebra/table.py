@@ -16,7 +16,7 @@ FREE = -1
 END, WORK = 0, 1
 
 
-class Table(NamedTuple):
+class RuleTable(NamedTuple):
     lines: np.ndarray  # one for each row's rule, then one for each column
     pool: np.ndarray  # the entries of all lines, with gaps
     tally: np.ndarray
@@ -24,7 +24,7 @@ class Table(NamedTuple):
     prime: int
 
 
-def lay_out(rules: Columns, columns: Columns, height: int, prime: int) -> Table:
+def lay_out(rules: Columns, columns: Columns, height: int, prime: int) -> RuleTable:
     count, used = height + rules.width + columns.width, len(rules.entries) + len(columns.entries)
     lines = np.zeros((count, 4), np.int32)
     if max(count, 2 * used + 1024) >= 1 << 31:
@@ -32,14 +32,14 @@ def lay_out(rules: Columns, columns: Columns, height: int, prime: int) -> Table:
     pool = np.empty((2 * used + 1024, 2), np.int32)
     _load(lines, pool, _writable(rules), _writable(columns))
     stack = np.empty((height + rules.width + 1, 2), np.int32)
-    return Table(lines, pool, np.array([used, 0]), stack, prime)
+    return RuleTable(lines, pool, np.array([used, 0]), stack, prime)
 
 
 def _writable(matrix: Columns) -> Columns:
     return Columns(writable(matrix.start, np.int64), writable(matrix.entries, np.int32))
 
 
-def with_room(table: Table) -> Table:
+def with_room(table: RuleTable) -> RuleTable:
     """Close the gaps in the pool, and double it if that frees too little."""
     live = np.maximum(table.lines[:, SIZE], 0).sum()
     if 2 * live > len(table.pool) or 10 * live > 9 * table.tally[END]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mvss_tda.cli.outcome import Grid, Problem
+from mvss_tda.cli.outcome import ImageOptions, Problem
 from mvss_tda.kinds.rips.distances import as_distances
 from mvss_tda.runtime.budget import require
 
@@ -50,7 +50,7 @@ def gudhi_diagrams(problem: Problem, field: int) -> list[np.ndarray]:
     return [bars[bars[:, 0] < bars[:, 1]] for bars in tables]
 
 
-def _of_image(pixels: np.ndarray, grid: Grid, max_dim: int, field: int) -> list[np.ndarray]:
+def _of_image(pixels: np.ndarray, grid: ImageOptions, max_dim: int, field: int) -> list[np.ndarray]:
     from gudhi import PeriodicCubicalComplex
 
     sign, source = -1 if grid.superlevel else 1, _GUDHI_SOURCES[grid.values]

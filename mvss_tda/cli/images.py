@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from mvss_tda.cli.outcome import Grid, Problem
+from mvss_tda.cli.outcome import ImageOptions, Problem
 
 
 def posed(problem: Problem, arguments: Namespace) -> Problem:
@@ -21,7 +21,7 @@ def posed(problem: Problem, arguments: Namespace) -> Problem:
     if arguments.superlevel and arguments.ratio is not None:
         raise ValueError("--ratio needs deaths above births, so it cannot go with --superlevel")
     periodic = _periodic(arguments.periodic, dataset.periodic)
-    grid = Grid(arguments.values or "cells", periodic, arguments.superlevel)
+    grid = ImageOptions(arguments.values or "cells", periodic, arguments.superlevel)
     return problem._replace(grid=grid, max_dim=len(periodic) - (not all(periodic)))
 
 
@@ -30,7 +30,7 @@ def describe(problem: Problem) -> str:
     return f"{' x '.join(map(str, pixels.shape))} pixels of {pixels.dtype.name}"
 
 
-def describe_grid(grid: Grid) -> list[str]:
+def describe_grid(grid: ImageOptions) -> list[str]:
     axes = [str(axis) for axis, wraps in enumerate(grid.periodic) if wraps]
     settings = [
         f"{'superlevel' if grid.superlevel else 'sublevel'} sets",

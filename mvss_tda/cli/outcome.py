@@ -8,7 +8,7 @@ from mvss_tda.engine.result import Persistence
 from mvss_tda.files import Dataset
 
 
-class Grid(NamedTuple):
+class ImageOptions(NamedTuple):
     """The arguments of `cubical` that say what an image means."""
 
     values: Literal["cells", "vertices"]
@@ -29,7 +29,7 @@ class Problem(NamedTuple):
     max_dim: int = 1
     threshold: float = math.inf
     cover: CoverChoice = "auto"
-    grid: Grid | None = None  # if it is an image
+    grid: ImageOptions | None = None  # if it is an image
     growth: Growth | None = None  # if it is an alpha complex
 
     @property

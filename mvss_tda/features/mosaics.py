@@ -16,7 +16,7 @@ from mvss_tda.engine.options import Options
 from mvss_tda.engine.result import Persistence
 from mvss_tda.engine.run import start_run
 from mvss_tda.kinds.cubical.checks import as_pixels
-from mvss_tda.kinds.cubical.image import Image
+from mvss_tda.kinds.cubical.image import Raster
 from mvss_tda.runtime.samples import naming_sample
 from mvss_tda.runtime.workers import task_runner
 
@@ -62,7 +62,7 @@ class ImageJob(NamedTuple):
 
     def _of_one(self, number: int, sample: Any) -> Diagrams:
         with naming_sample(number):
-            image = Image.of(sample, self.values, self.periodic)
+            image = Raster.of(sample, self.values, self.periodic)
         found, shape = self._compute(image, self.options).diagrams, image.pixels.shape
         return [found[d][self.order(shape, d, found[d])] for d in self.dims]
 
@@ -72,7 +72,7 @@ class ImageJob(NamedTuple):
         mosaic = np.empty((count, length + 1, *rest), np.result_type(stack, np.float32))
         mosaic[:, :length], mosaic[:, length] = stack, np.inf
         options = self.options._replace(cover=self.options.cover or 1, locations=True)
-        result = self._compute(Image.of(mosaic.reshape(-1, *rest), self.values, False), options)
+        result = self._compute(Raster.of(mosaic.reshape(-1, *rest), self.values, False), options)
         by_dim = []
         for dim in self.dims:
             bars, (births, _) = result.diagrams[dim], result.locations[dim]
@@ -82,7 +82,7 @@ class ImageJob(NamedTuple):
             by_dim.append([bars[a:b] for a, b in itertools.pairwise(start.tolist())])
         return list(map(list, zip(*by_dim, strict=True)))
 
-    def _compute(self, image: Image, options: Options) -> Persistence:
+    def _compute(self, image: Raster, options: Options) -> Persistence:
         with start_run(options) as run:
             return run.compute(image, max(self.dims))
 

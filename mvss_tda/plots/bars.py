@@ -15,7 +15,7 @@ from mvss_tda.plots.canvas import FAINT, INK, axes_for, draw_segments
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from mvss_tda.plots.scale import Scale
+    from mvss_tda.plots.scale import Ruler
 
 _MARKERS = "o^sDv"
 _CROWD = 5000  # from this many bars on, a dimension is shaded, and a PDF or SVG holds it as pixels
@@ -89,7 +89,7 @@ def _draw_bars(ax: "Axes", ends: np.ndarray, rows: np.ndarray, width: float, **s
     return ax.lines[-1]
 
 
-def _shade_points(ax: "Axes", scale: "Scale", bars: np.ndarray, dim: int) -> None:
+def _shade_points(ax: "Axes", scale: "Ruler", bars: np.ndarray, dim: int) -> None:
     """Darken the markers by the logarithm of their number. A lone one keeps its colour."""
     births, deaths = scale.place(bars).T
     counts, _, _ = np.histogram2d(deaths, births, _CELLS, [scale.limits] * 2)
@@ -98,7 +98,7 @@ def _shade_points(ax: "Axes", scale: "Scale", bars: np.ndarray, dim: int) -> Non
 
 
 def _shade_bars(
-    ax: "Axes", scale: "Scale", ends: np.ndarray, rows: np.ndarray, colour: str
+    ax: "Axes", scale: "Ruler", ends: np.ndarray, rows: np.ndarray, colour: str
 ) -> None:
     """Colour each cell by the share of its rows whose bars pass through it."""
     extent = (rows[0] - 0.5, rows[-1] + 0.5), scale.limits
@@ -117,7 +117,7 @@ def _shade(ax: "Axes", opacity: np.ndarray, extent: Any, colour: str, brightness
 
 def _prepare(
     result: Any, threshold: Any, ax: "Axes | None"
-) -> tuple[list[np.ndarray], "Scale", "Axes"]:
+) -> tuple[list[np.ndarray], "Ruler", "Axes"]:
     diagrams = _as_diagrams(result)
     if threshold is None:
         threshold = result.threshold if isinstance(result, Persistence) else np.inf
@@ -126,9 +126,9 @@ def _prepare(
     if not float(threshold) > -np.inf:
         raise ValueError(f"threshold must be a finite number or inf, not {threshold}")
     ax = axes_for(ax)
-    from mvss_tda.plots.scale import Scale
+    from mvss_tda.plots.scale import Ruler
 
-    return diagrams, Scale.of(diagrams, float(threshold)), ax
+    return diagrams, Ruler.of(diagrams, float(threshold)), ax
 
 
 def _falls(result: Bars) -> bool:

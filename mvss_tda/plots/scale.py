@@ -16,7 +16,7 @@ Axis = Literal["x", "y"]
 _FAR = 4  # a threshold that would stretch the axis by more than this is drawn in the break
 
 
-class Scale(NamedTuple):
+class Ruler(NamedTuple):
     """Values from `low` to `high` are to scale. Other places are counted in tenths of that."""
 
     low: float
@@ -25,7 +25,7 @@ class Scale(NamedTuple):
     bottomless: bool  # some bar is born at -inf
 
     @classmethod
-    def of(cls, diagrams: list[np.ndarray], threshold: float) -> "Scale":
+    def of(cls, diagrams: list[np.ndarray], threshold: float) -> "Ruler":
         values = np.concatenate([np.empty((0, 2)), *diagrams])
         finite = values[np.isfinite(values)]
         low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 0.0)

@@ -12,7 +12,7 @@ from mvss_tda.geometry.predicates import LARGEST, WEIGHT
 from mvss_tda.runtime.spill import scratch
 
 
-class Scale(NamedTuple):
+class Units(NamedTuple):
     """The unit of the values, and the greatest that is kept."""
 
     squared: bool
@@ -88,7 +88,7 @@ def as_balls(points: Any, weights: Any, periodic: Any) -> Balls:
     return Balls(points, None if weights is None else _as_weights(weights, n), axes, sides)
 
 
-def as_scale(squared: bool, threshold: Any, weighted: bool) -> Scale:
+def as_scale(squared: bool, threshold: Any, weighted: bool) -> Units:
     if weighted and not squared:
         raise ValueError("weights need squared=True, since a value can then be negative")
     try:
@@ -99,7 +99,7 @@ def as_scale(squared: bool, threshold: Any, weighted: bool) -> Scale:
         raise ValueError("threshold must be a number, not NaN")
     if limit < 0 and not weighted:
         raise ValueError(f"threshold must be at least 0 without weights, not {threshold}")
-    return Scale(squared, limit)
+    return Units(squared, limit)
 
 
 def _as_weights(given: Any, count: int) -> np.ndarray:

@@ -12,7 +12,7 @@ from mvss_tda.engine.run import Run
 from mvss_tda.geometry.atlas import Atlas, chart
 from mvss_tda.geometry.dealing import deal
 from mvss_tda.geometry.stars import Surveyor
-from mvss_tda.kinds.alpha.cloud import Balls, Scale
+from mvss_tda.kinds.alpha.cloud import Balls, Units
 from mvss_tda.kinds.alpha.listing import Faces, list_faces
 from mvss_tda.kinds.alpha.patchwork import AlphaPatchwork, survey
 from mvss_tda.kinds.alpha.regions import as_listed
@@ -30,7 +30,7 @@ class Alpha(Complex):
     """It is the `Ground` of its covers."""
 
     balls: Balls
-    scale: Scale
+    scale: Units
     workers: int
 
     @property
@@ -100,7 +100,7 @@ class Alpha(Complex):
         return chart(rows, numbers, cuts, balls.shifts, balls.space, threads)
 
 
-def alpha_persistence(run: Run, balls: Balls, scale: Scale, max_dim: int | None) -> Persistence:
+def alpha_persistence(run: Run, balls: Balls, scale: Units, max_dim: int | None) -> Persistence:
     complex = Alpha(balls, scale, run.options.workers)
     if len(balls.points) and balls.space <= 3:
         result = run.compute(complex, max_dim)
@@ -112,7 +112,7 @@ def alpha_persistence(run: Run, balls: Balls, scale: Scale, max_dim: int | None)
     return result
 
 
-def _listed_by_gudhi(balls: Balls, scale: Scale) -> Listed:
+def _listed_by_gudhi(balls: Balls, scale: Units) -> Listed:
     if not len(balls.points):
         return read_tree([])
     import gudhi

@@ -11,14 +11,14 @@ from mvss_tda.runtime.crew import checkpoint
 from mvss_tda.runtime.jit import inline, kernel, wide
 
 
-class Layer(NamedTuple):
+class FaceList(NamedTuple):
     """In a periodic box, the points of a shape may be shifted copies of the vertices."""
 
     vertices: np.ndarray  # ascending in each row
     shapes: np.ndarray  # their points, in rows of four
 
 
-def faces_of(layer: Layer, size: int, n_vertices: int) -> tuple[Layer, np.ndarray]:
+def faces_of(layer: FaceList, size: int, n_vertices: int) -> tuple[FaceList, np.ndarray]:
     """Return (faces, places): the facets, or with the layer's own size, its distinct simplices.
 
     While they are sorted, 4 k + i stands for simplex k, without its vertex i if one has to go.
@@ -34,7 +34,7 @@ def faces_of(layer: Layer, size: int, n_vertices: int) -> tuple[Layer, np.ndarra
         _sort_by(keys[column], starts[column].cumsum(dtype=np.uint32), entries, moved)
         entries, moved = moved, entries
     count = _drop_repeats(keys, entries, places)
-    faces = Layer(np.empty((count, size), np.uint32), np.empty((count, 4), np.uint32))
+    faces = FaceList(np.empty((count, size), np.uint32), np.empty((count, 4), np.uint32))
     _write_out(layer, keys, entries, faces)
     return faces, places
 
@@ -83,7 +83,7 @@ def _drop_repeats(keys: np.ndarray, entries: np.ndarray, places: np.ndarray) -> 
 
 
 @kernel
-def _write_out(layer: Layer, keys: np.ndarray, entries: np.ndarray, faces: Layer) -> None:
+def _write_out(layer: FaceList, keys: np.ndarray, entries: np.ndarray, faces: FaceList) -> None:
     keep_small()
     size, width = len(keys), layer.vertices.shape[1]
     for k in range(len(faces.vertices)):

@@ -14,7 +14,7 @@ from mvss_tda.geometry.exact import new_registers
 from mvss_tda.geometry.predicates import is_attached, quick_attachment
 from mvss_tda.geometry.radii import squared_radius
 from mvss_tda.geometry.stars import Stars
-from mvss_tda.kinds.alpha.faces import Layer, faces_of, with_last
+from mvss_tda.kinds.alpha.faces import FaceList, faces_of, with_last
 from mvss_tda.runtime.bits import keep_small
 from mvss_tda.runtime.crew import checkpoint
 from mvss_tda.runtime.jit import kernel, wide
@@ -37,7 +37,9 @@ def list_faces(stars: Stars) -> Faces:
     points, positions, _, cells, dim = stars
     is_new = np.diff(positions, prepend=-1) > 0
     distinct, vertex_of = positions[is_new], is_new.cumsum(dtype=np.uint32) - np.uint32(1)
-    layer, _ = faces_of(Layer(vertex_of.take(cells[:, : dim + 1]), cells), dim + 1, len(distinct))
+    layer, _ = faces_of(
+        FaceList(vertex_of.take(cells[:, : dim + 1]), cells), dim + 1, len(distinct)
+    )
     values = _enter(points, layer, layer, np.empty((0, dim + 2), np.int32), np.empty(0))
     faces = Faces(distinct, [layer.vertices.view(np.int32)], [], [values])
     for size in range(dim, 0, -1):
@@ -50,7 +52,7 @@ def list_faces(stars: Stars) -> Faces:
 
 
 def _enter(
-    points: np.ndarray, layer: Layer, above: Layer, facets: np.ndarray, later: np.ndarray
+    points: np.ndarray, layer: FaceList, above: FaceList, facets: np.ndarray, later: np.ndarray
 ) -> np.ndarray:
     """The values of a layer, from the layer above with its facets and values."""
     count, dim, registers = len(layer.shapes), layer.vertices.shape[1] - 1, new_registers()

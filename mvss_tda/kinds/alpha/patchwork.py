@@ -10,9 +10,9 @@ import numpy as np
 from mvss_tda.covers.nerve import Nerve, intersections
 from mvss_tda.geometry.atlas import Atlas
 from mvss_tda.geometry.stars import Surveyor
-from mvss_tda.kinds.alpha.cloud import Scale
+from mvss_tda.kinds.alpha.cloud import Units
 from mvss_tda.kinds.alpha.periodic import check_box
-from mvss_tda.kinds.alpha.regions import Cells, Patch, overlap
+from mvss_tda.kinds.alpha.regions import OwnCells, Patch, overlap
 from mvss_tda.kinds.alpha.seams import Seam, Simplices, seam_of
 from mvss_tda.kinds.listed.locations import Tied, located_simplices
 from mvss_tda.kinds.simplicial.patchwork import Subcomplex
@@ -27,7 +27,7 @@ _BYTES_PER_POINT = 1200  # of a part, while it is triangulated
 
 class Survey(NamedTuple):
     part: int
-    cells: Parcel[Cells]
+    cells: Parcel[OwnCells]
     seam: Parcel[Seam] | None
 
 
@@ -40,7 +40,7 @@ def survey(surveyor: Surveyor, part: int) -> Survey:
     # Of the copies of a cell, that one counts whose first vertex is in the box.
     starts_own = (stars.positions >= begin) & ~stars.shifted & (stars.positions < end)
     own = stars.keeping(starts_own[stars.cells[:, 0]])
-    cells = Cells(own, atlas.numbers[own.positions])
+    cells = OwnCells(own, atlas.numbers[own.positions])
     return Survey(part, post(cells, cells.nbytes), post(seam, seam.nbytes) if seam else None)
 
 
@@ -52,7 +52,7 @@ class AlphaPatchwork(Patchwork):
     """Until its nerve is asked for, it has done no work, and its sizes are estimates."""
 
     def __init__(
-        self, chart: Callable[[], Atlas], sizes: list[int], scale: Scale, workers: int
+        self, chart: Callable[[], Atlas], sizes: list[int], scale: Units, workers: int
     ) -> None:
         self._chart, self.sizes, self._scale, self._workers = chart, sizes, scale, workers
 
@@ -60,7 +60,7 @@ class AlphaPatchwork(Patchwork):
         atlas = self._chart()
         self._numbers, self._cuts = atlas.numbers, atlas.cuts
         self.sizes = np.diff(atlas.cuts).tolist()
-        self._cells: dict[int, Parcel[Cells]] = {}
+        self._cells: dict[int, Parcel[OwnCells]] = {}
         self._seams: dict[int, Parcel[Seam]] = {}
         self._reporters: dict[int, list[int]] = defaultdict(list)  # whose seams touch a patch
         self._shared: list[list[np.ndarray]] = [[np.empty(0, np.int32)] for _ in self.sizes]

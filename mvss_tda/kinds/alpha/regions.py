@@ -6,7 +6,7 @@ import numpy as np
 
 from mvss_tda.algebra.order import places, starts
 from mvss_tda.geometry.stars import Stars
-from mvss_tda.kinds.alpha.cloud import Scale
+from mvss_tda.kinds.alpha.cloud import Units
 from mvss_tda.kinds.alpha.listing import Faces, list_faces
 from mvss_tda.kinds.alpha.seams import Simplices
 from mvss_tda.kinds.listed.complex import Listed
@@ -14,7 +14,7 @@ from mvss_tda.runtime.spill import Parcel
 from mvss_tda.spectral.contracts import Piece
 
 
-class Cells(NamedTuple):
+class OwnCells(NamedTuple):
     """The cells of one patch, and the row of the cloud for each of their points."""
 
     stars: Stars
@@ -28,9 +28,9 @@ class Cells(NamedTuple):
 class Patch(NamedTuple):
     """Its own cells do not give the values of its shared simplices, so those come with it."""
 
-    cells: Parcel[Cells]
+    cells: Parcel[OwnCells]
     shared: Simplices
-    scale: Scale
+    scale: Units
 
     @property
     def nbytes(self) -> int:
@@ -51,7 +51,7 @@ class Patch(NamedTuple):
         return listed, numbers[stars.positions.searchsorted(listed.labels)]
 
 
-def as_listed(faces: Faces, scale: Scale, top: int) -> Listed:
+def as_listed(faces: Faces, scale: Units, top: int) -> Listed:
     """Up to the threshold and a dimension, with the positions as labels."""
     layers, facets = faces.layers[: top + 1], faces.facets[: top + 1]
     values, labels = [scale.values(squares) for squares in faces.values[: top + 1]], faces.positions
@@ -68,7 +68,7 @@ def as_listed(faces: Faces, scale: Scale, top: int) -> Listed:
     return listed
 
 
-def overlap(shared: Simplices, scale: Scale) -> Listed:
+def overlap(shared: Simplices, scale: Units) -> Listed:
     """Up to the threshold, with the positions as labels."""
     values = [scale.values(squares) for _, squares in shared]
     kept = [scale.keeps(layer) for layer in values]

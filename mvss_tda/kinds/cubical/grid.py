@@ -37,7 +37,7 @@ class Axis(NamedTuple):
         return any(low == 0 or high == self.end for low, high in arcs)
 
 
-class Window:
+class Cutout:
     """The pixels that some arcs of an axis need, laid end to end.
 
     Each has two *slots*: for its own place, and for the next. A whole circle is unrolled a little

@@ -12,7 +12,7 @@ from mvss_tda.covers.partitions import Cubes
 from mvss_tda.covers.parts import Cover
 from mvss_tda.kinds.cubical.blocks import Block, box_of, count_vertices, cut_into_blocks, meetings
 from mvss_tda.kinds.cubical.checks import as_pixels, check_periodic, check_values
-from mvss_tda.kinds.cubical.grid import Axis, Window
+from mvss_tda.kinds.cubical.grid import Axis, Cutout
 from mvss_tda.kinds.cubical.lattice import Lattice
 from mvss_tda.kinds.cubical.piece import CubicalPiece
 from mvss_tda.runtime.memory import retain_freed
@@ -33,7 +33,7 @@ _LARGEST_BLOCK = 1 << 21
 
 
 @dataclass(frozen=True, eq=False)
-class Image(Complex):
+class Raster(Complex):
     pixels: np.ndarray
     absent: np.ndarray | None
     axes: list[Axis]
@@ -42,7 +42,7 @@ class Image(Complex):
     bytes_per_copy = 300
 
     @classmethod
-    def of(cls, image: Any, values: Any, periodic: Any, superlevel: bool = False) -> "Image":
+    def of(cls, image: Any, values: Any, periodic: Any, superlevel: bool = False) -> "Raster":
         on_cells, (pixels, absent) = check_values(values), as_pixels(image)
         flags = zip(pixels.shape, check_periodic(periodic, pixels.ndim), strict=True)
         return cls(pixels, absent, [Axis(*both, on_cells) for both in flags], superlevel)
@@ -73,7 +73,7 @@ class Image(Complex):
         balanced = min(count, math.sqrt(count * _QUICK_BLOCKS))
         return max(balanced, self.pixels.size / _LARGEST_BLOCK, 2)
 
-    def copy(self, windows: list[Window]) -> np.ndarray:
+    def copy(self, windows: list[Cutout]) -> np.ndarray:
         """The pixels in some windows. Those that are absent, or past the edge, enter last."""
         dtype = self.pixels.dtype.newbyteorder("=")
         if self.absent is not None or dtype == np.float16:
@@ -91,7 +91,7 @@ class Image(Complex):
 
 
 class Blocks(Patchwork):
-    def __init__(self, image: Image, blocks: list[Block]) -> None:
+    def __init__(self, image: Raster, blocks: list[Block]) -> None:
         self.image, self.blocks = image, blocks
         self.sizes = [count_vertices(box_of(image.axes, [block])) for block in blocks]
 
@@ -102,7 +102,7 @@ class Blocks(Patchwork):
 
     def region(self, patches: tuple[int, ...], top: int) -> "Crop":
         axes = self.image.axes
-        windows = list(map(Window, axes, box_of(axes, [self.blocks[i] for i in patches])))
+        windows = list(map(Cutout, axes, box_of(axes, [self.blocks[i] for i in patches])))
         return Crop(windows, self.image.copy(windows), self.image.superlevel)
 
     def located(self, dim: int, ends: np.ndarray, sites: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -112,7 +112,7 @@ class Blocks(Patchwork):
 
 
 class Crop(NamedTuple):
-    windows: list[Window]
+    windows: list[Cutout]
     pixels: np.ndarray
     superlevel: bool
 

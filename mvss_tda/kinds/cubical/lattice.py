@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from mvss_tda.kinds.cubical.grid import Window
+from mvss_tda.kinds.cubical.grid import Cutout
 from mvss_tda.kinds.cubical.stencil import GHOST, OUTSIDE, UNSET, Links, stencil_for
 from mvss_tda.runtime.budget import Shortage
 
@@ -12,7 +12,7 @@ _MOST_CELLS = 1 << 30  # of one dimension, so that a row and its sign fit in int
 
 
 class Lattice:
-    def __init__(self, windows: list[Window]) -> None:
+    def __init__(self, windows: list[Cutout]) -> None:
         self.windows, self.ndim = windows, len(windows)
         self.stencil = stencil_for(self.ndim, windows[0].axis.on_cells)
         self.shape = tuple(window.length for window in windows)

@@ -9,7 +9,7 @@ import pytest
 import mvss_tda as mv
 from mvss_tda.geometry import search
 from mvss_tda.geometry.delaunay import Triangulation
-from mvss_tda.kinds.alpha.cloud import Scale, as_balls
+from mvss_tda.kinds.alpha.cloud import Units, as_balls
 from mvss_tda.kinds.alpha.complex import Alpha
 from tests import oracle
 from tests.oracle import RECTANGLE, assert_diagrams
@@ -165,7 +165,7 @@ def test_an_upright_lattice_has_no_short_bars():
 def test_a_location_is_a_simplex_that_enters_at_the_end_of_its_bar(name):
     rng = np.random.default_rng(0)
     points = CLOUDS[name](rng)
-    listed = Alpha(as_balls(points, None, None), Scale(False, np.inf), 1).listed()
+    listed = Alpha(as_balls(points, None, None), Units(False, np.inf), 1).listed()
     for cover in [1, *covers(points, rng)]:
         result = mv.alpha(points, cover=cover, locations=True)
         for dim, (bars, places) in enumerate(zip(result.diagrams, result.locations, strict=True)):

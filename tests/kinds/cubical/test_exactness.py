@@ -7,7 +7,7 @@ import pytest
 from scipy.ndimage import gaussian_filter
 
 import mvss_tda as mv
-from mvss_tda.kinds.cubical.image import Image
+from mvss_tda.kinds.cubical.image import Raster
 from tests import oracle
 from tests.kinds.cubical import cubes
 from tests.oracle import assert_diagrams
@@ -129,7 +129,7 @@ def test_small_integers_are_not_widened_whole():
 
 @pytest.mark.parametrize("values", ["cells", "vertices"])
 def test_pruning_leaves_a_flat_image_only_what_is_near_a_cut(values):
-    image = Image.of(np.random.default_rng(0).random((100, 100)), values, False)
+    image = Raster.of(np.random.default_rng(0).random((100, 100)), values, False)
     for count, most in (1, 1), (2, 600):
         piece = image.cut(count, 2).region((0,), 2).build(2, 1)
         assert sum(map(len, piece.cells)) > 3000

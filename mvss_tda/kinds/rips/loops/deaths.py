@@ -9,7 +9,7 @@ from mvss_tda.kinds.rips.endings import Endings
 from mvss_tda.kinds.rips.graph import Graph
 from mvss_tda.kinds.rips.loops.clusters import Cells, Clusters
 from mvss_tda.kinds.rips.loops.pursuit import Pursuit
-from mvss_tda.kinds.rips.loops.triangles import Search
+from mvss_tda.kinds.rips.loops.triangles import TriangleSearch
 from mvss_tda.kinds.rips.loops.windings import find_windings, first_cycles
 from mvss_tda.kinds.rips.space import Space
 from mvss_tda.runtime.progress import announce
@@ -53,7 +53,7 @@ class LastLoops(NamedTuple):
             return None
         announce("finishing the last loops", len(births) + len(late))
         cycles = first_cycles(graph, clusters.of_vertex, windings, births, prime)
-        search = Search(space, clusters, spans, threads, exact=len(late) > 0)
+        search = TriangleSearch(space, clusters, spans, threads, exact=len(late) > 0)
         return Pursuit(space, clusters.of_vertex, search, windings, cycles, prime).run(
             late, threshold
         )

@@ -10,7 +10,7 @@ import numpy as np
 
 from mvss_tda.geometry.metrics import total_above
 from mvss_tda.kinds.rips.endings import Endings
-from mvss_tda.kinds.rips.loops.triangles import Search, Triangle
+from mvss_tda.kinds.rips.loops.triangles import Triangle, TriangleSearch
 from mvss_tda.kinds.rips.loops.windings import are_independent, guess_the_rest, modulo
 from mvss_tda.kinds.rips.space import Space
 from mvss_tda.runtime.progress import advance
@@ -23,7 +23,7 @@ class Pursuit:
         self,
         space: Space,
         cluster: np.ndarray,
-        search: Search,
+        search: TriangleSearch,
         windings: np.ndarray,
         cycles: np.ndarray,
         prime: int,

@@ -59,7 +59,7 @@ class _Work(NamedTuple):
         )
 
 
-class Search:
+class TriangleSearch:
     def __init__(
         self, space: Space, clusters: Clusters, spans: np.ndarray, threads: int, exact: bool = False
     ) -> None:
