@@ -25,6 +25,7 @@ Contents = TypeVar("Contents")
 
 _SHARE = 0.05  # of the memory, for the parcels that need not wait on disk
 _SCRATCH_SHARE, _SMALLEST_SCRATCH = 0.2, 1 << 18
+_TRIFLE = 512  # bytes: keeping track of less would take more
 _FILE_BYTES = 1 << 26  # a file's space is free again once all its parcels are dropped
 
 
@@ -93,7 +94,9 @@ def open_mailroom() -> Iterator[Mailroom]:
 
 def post(contents: Contents, size: int) -> Parcel[Contents]:
     mailroom = _current.get()
-    return mailroom.post(contents, size) if mailroom else _wrapped(contents, size)
+    return (
+        mailroom.post(contents, size) if mailroom and size > _TRIFLE else _wrapped(contents, size)
+    )
 
 
 def count_spilled(size: int) -> None:

@@ -78,6 +78,8 @@ def _has_ties(ascending: np.ndarray) -> bool:
 def merged(parcels: list[Parcel[Bars]]) -> Bars:
     """One diagram from one or more parcels, which are dropped. It is on disk if it must be."""
     size = sum(parcel.size for parcel in parcels)
+    if not size:
+        return parcels[0].open()
     if _SORTING * size > room_left() and parcels[0].open().sites is None:
         return Bars(_merged_on_disk(parcels, size // 16))
     parts = [parcel.open() for parcel in parcels]

@@ -19,9 +19,12 @@ from mvss_tda.spectral.layers import Layer
 
 
 def settle(
-    layers: Iterator[Layer], prime: int, min_persistence: float = 0
+    layers: Iterator[Layer], prime: int, min_persistence: float = 0, spent: set[int] | None = None
 ) -> tuple[list[Bars], list[Layer]]:
-    """Return the bars that are final, and the layers that are left: none if nothing was sent."""
+    """Return the bars that are final, and the layers that are left: none if nothing was sent.
+
+    A degree whose cells all end final bars joins `spent`, before the layer above is drawn.
+    """
     bars, left = [], []
     below = next(layers)
     # Of the cells below: those that end a bar, and those of them whose bar is not final.
@@ -36,9 +39,13 @@ def settle(
         left.append((below, stays := touched | unsettled))
 
         negative = pivots[:count] >= 0
-        unsettled = np.append(touched, False)[pivots[:count]]
+        unsettled = (
+            negative & touched.take(pivots[:count]) if touched.any() else np.zeros(count, bool)
+        )
         below = layer._replace(boundary=_open_columns(reduced, unsettled, stays), rules=None)
         del layer, reduced
+        if spent is not None and negative.all() and not unsettled.any():
+            spent.add(dim + 1)
     left.append((below, unsettled))
     if not any(len(layer.senders) for layer, _ in left):
         return bars, []
@@ -48,6 +55,8 @@ def settle(
 def _reduce(layer: Layer, dropped: np.ndarray, prime: int) -> Reduction:
     height, rules = len(dropped), layer.rules
     if not len(layer.senders):
+        if not len(layer.boundary.entries):
+            return Reduction(np.full(len(layer.values), -1), None)
         return reduce(layer.boundary, height, prime, rules=rules, dropped=dropped)
     # On a tie an own column goes first, as it does in the glued complex.
     order = filtration_order(np.concatenate([layer.values, layer.sender_values]))

@@ -48,22 +48,25 @@ def step(
     return layers, message
 
 
-def patch_layers(piece: Piece, inbox: Inbox, prime: int, spend: bool = False) -> Iterator[Layer]:
+def patch_layers(
+    piece: Piece, inbox: Inbox, prime: int, spent: set[int] | None = None
+) -> Iterator[Layer]:
     """A patch sends nothing on, so it leaves the flowing to the reduction, which is quicker.
 
-    `spend` frees the matching before the last reduction, which is a task's peak of memory.
+    Given what `settle` has `spent`, it unfolds nothing that would be dropped, and frees the
+    matching before the last reduction, which is a task's peak of memory.
     """
     yield Layer.lowest(piece.values[0])
     for dim in range(top := len(piece.cells) - 1):
-        yield _unfolded_layer(
-            piece, dim, _incoming(inbox, dim, prime), prime, spend and dim + 1 == top
-        )
+        incoming, values = _incoming(inbox, dim, prime), piece.values[dim + 1]
+        if len(incoming.senders) or (len(values) and dim not in (spent or ())):
+            yield _unfolded_layer(piece, dim, incoming, prime, spent is not None and dim + 1 == top)
+        else:
+            yield Layer.lowest(values)
 
 
 def _unfolded_layer(piece: Piece, dim: int, incoming: Chains, prime: int, last: bool) -> Layer:
     values = piece.values[dim + 1]
-    if not (len(values) or len(incoming.senders)):
-        return Layer.lowest(values)
     unfolding, chains = receive(piece, dim, incoming, prime)
     if last:
         piece.forget_matching()

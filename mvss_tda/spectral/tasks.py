@@ -72,8 +72,9 @@ def _harvest_piece(plan: Plan, entry: Entry, mail: Mail) -> Harvest:
     del pruned
     sites = [piece.sites(dim, plan.top) for dim in range(len(piece.cells)) if plan.locations]
     if is_settled:
-        layers = patch_layers(piece, inbox, plan.prime, spend=True)
-        harvest = _settled(plan, entry.number, _with_sites(layers, sites), tally)
+        spent: set[int] = set()
+        layers = patch_layers(piece, inbox, plan.prime, spent)
+        harvest = _settled(plan, entry.number, _with_sites(layers, sites), tally, spent)
         for dim, parcel in early.items():
             harvest.bars[dim].append(parcel)
         return harvest
@@ -104,8 +105,14 @@ def settle_group(plan: Plan, parcels: list[Parcel[Fragment]], root: bool = False
     return harvest
 
 
-def _settled(plan: Plan, number: int, layers: Iterator[Layer], tally: Counter[str]) -> Harvest:
-    bars, left = settle(layers, plan.prime, plan.min_persistence)
+def _settled(
+    plan: Plan,
+    number: int,
+    layers: Iterator[Layer],
+    tally: Counter[str],
+    spent: set[int] | None = None,
+) -> Harvest:
+    bars, left = settle(layers, plan.prime, plan.min_persistence, spent)
     return Harvest(Fragment(number, 0, left), [[_posted(own)] for own in bars], tally)
 
 
