@@ -1,7 +1,7 @@
 """The metrics that the kernels compute themselves.
 
-Each is a `total` of the gaps along the axes, taken in order, and then a `length`. That is
-SciPy's arithmetic, so the bits are those of `pdist`, and the same in every piece.
+Each is a `total` of the gaps along the axes, taken in order, and then a `length`. No
+operation is fused, so the bits are the same in every piece, and on x86-64 those of `pdist`.
 """
 
 import math
